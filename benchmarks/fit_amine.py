@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from traywise.models.thermo.amine import amine_mixture
-from traywise.models.thermo.amine_species import FITTED, Equilibria, Fit
-from traywise.models.thermo.components import Components
+from traywise.models.thermo.electrolyte.amine import amine_mixture
+from traywise.models.thermo.electrolyte.species import FITTED, Equilibria, Fit
+from traywise.models.thermo.pure.components import Components
 
 START = (20.9, 5.85, -27.5, 4.3, 0.0)
 """About Kent and Eisenberg's own constants at 333 K."""

@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING, Any
 
 from pyomo.core import Constraint, Param, Var, log
 
-from traywise.flowsheets.case.quantities import Quantity
-from traywise.models.errors import Infeasible, InvalidInput
-from traywise.models.paths import DIMENSIONS, Path, format_path
+from traywise.models.column.column import Column
+from traywise.models.core.errors import Infeasible, InvalidInput
+from traywise.models.core.paths import DIMENSIONS, Path, format_path
 from traywise.models.phases import HEAT_SCALE
-from traywise.models.units.column import Column
+from traywise.models.schema.quantities import Quantity
 from traywise.models.units.makeup import Makeup
 
 if TYPE_CHECKING:
-    from traywise.flowsheets.plant import Plant
+    from traywise.flowsheets.model import Plant
 
 FRACTIONS = ("mole_fractions", "mass_fractions")
 

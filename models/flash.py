@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block, Constraint, Param, Var, exp, log, value
 
-from traywise.models.maths import positive
+from traywise.models.core.maths import positive
 from traywise.models.phases import Phases, assign, equations, load_phases
 from traywise.models.thermo.flash import LEAST_PHASE, Split
 from traywise.models.thermo.mixture import LN_K_LIMIT, Mixture

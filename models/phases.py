@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block, Constraint, Var, exp
 
-from traywise.models.maths import symbols
+from traywise.models.core.maths import symbols
 from traywise.models.thermo.mixture import Mixture
 
 HEAT_SCALE = 3e4

@@ -6,7 +6,7 @@ from typing import Any
 from pyomo.core import Constraint, Var, exp, log
 
 from traywise.models.phases import HEAT_SCALE, Phases, equations
-from traywise.models.stream import FLOOR, State
+from traywise.models.stream.stream import FLOOR, State
 from traywise.models.thermo.mixture import Mixture
 
 

@@ -9,7 +9,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = {
-    "app": "traywise",
+    "src/traywise": "traywise",
     "flowsheets": "traywise/flowsheets",
     "models": "traywise/models",
     "solvers": "traywise/solvers",
@@ -20,7 +20,9 @@ MAY_IMPORT = {"flowsheets": {"flowsheets", "models", "solvers"}, "models": {"mod
 def test_a_wheel_holds_every_source_and_data_file(tmp_path):
     source = tmp_path / "source"
     for folder in PACKAGES:
-        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__", ".*"))
+        shutil.copytree(
+            ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__", ".*", *MAY_IMPORT)
+        )
     for name in ("pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, source)
     expected = {

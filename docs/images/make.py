@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from traywise import Flowsheet, plot
-from traywise.models.files import write_atomically
+from traywise.models.core.files import write_atomically
 
 figure = Figure(figsize=(11, 5.9), layout="constrained")
 left, right = figure.subfigures(1, 2)

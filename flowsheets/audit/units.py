@@ -3,15 +3,15 @@
 import numpy as np
 from pyomo.core import value
 
-from traywise.flowsheets.audit.findings import Findings
-from traywise.flowsheets.audit.stream import split_of
+from traywise.models.core.findings import Findings
 from traywise.models.phases import HEAT_SCALE
-from traywise.models.stream import Stream
+from traywise.models.stream.audit import split_of
+from traywise.models.stream.stream import Stream
 from traywise.models.thermo.flash import flash_at_fraction
 from traywise.models.thermo.mixture import Mixture
 from traywise.models.units.exchanger import Exchanger
 from traywise.models.units.heater import Drum
-from traywise.models.units.junctions import Splitter
+from traywise.models.units.mixer import Splitter
 from traywise.models.units.unit import Unit
 
 

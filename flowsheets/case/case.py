@@ -6,20 +6,20 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PlainValidator, model_validator
 
 from traywise.flowsheets.case import equipment
-from traywise.flowsheets.case.base import Located, Table, flatten, validate
-from traywise.flowsheets.case.column import ColumnTable
 from traywise.flowsheets.case.costs import CostsTable
 from traywise.flowsheets.case.feed import FeedTable
 from traywise.flowsheets.case.fit import FitTable
-from traywise.flowsheets.case.inputs import Input, find, match
 from traywise.flowsheets.case.optimize import OptimizeTable
-from traywise.flowsheets.case.sizing import SizingTable
 from traywise.flowsheets.case.sweep import SweepTable
 from traywise.flowsheets.case.thermo import ThermoTable
 from traywise.flowsheets.case.topology import check_connections, check_loops
-from traywise.flowsheets.case.unit import Name, UnitTable
-from traywise.models.errors import InvalidInput, suggest
-from traywise.models.paths import Path, format_path
+from traywise.models.column.table import ColumnTable
+from traywise.models.core.errors import InvalidInput, suggest
+from traywise.models.core.paths import Path, format_path
+from traywise.models.economics.sizing_table import SizingTable
+from traywise.models.schema.inputs import Input, find, match
+from traywise.models.schema.table import Located, Table, flatten, validate
+from traywise.models.units.table import Name, UnitTable
 
 FORMAT_VERSION = 1
 MAX_UNITS = 200

@@ -5,14 +5,14 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from traywise.flowsheets.case.base import Located, Table, choice
-from traywise.flowsheets.case.column import ColumnTable
 from traywise.flowsheets.case.equipment import MakeupTable
-from traywise.flowsheets.case.inputs import fixed_input, match_keys, one_or_table
-from traywise.flowsheets.case.quantities import Quantity
-from traywise.flowsheets.case.sizing import default
-from traywise.models.cost import BASE_INDEX, STEAM
-from traywise.models.paths import Path
+from traywise.models.column.table import ColumnTable
+from traywise.models.core.paths import Path
+from traywise.models.economics.cost import BASE_INDEX, STEAM
+from traywise.models.economics.sizing_table import default
+from traywise.models.schema.inputs import fixed_input, match_keys, one_or_table
+from traywise.models.schema.quantities import Quantity
+from traywise.models.schema.table import Located, Table, choice
 
 OUTPUTS = ("capital", "operating", "annual", "capital_items", "operating_items")
 DEFAULTS = {

@@ -6,12 +6,12 @@ from typing import Any
 from traywise.flowsheets.case.case import flatten, unit_table
 from traywise.flowsheets.case.costs import OUTPUTS
 from traywise.flowsheets.case.feed import STATES, FeedTable
-from traywise.flowsheets.case.inputs import FREE, find, is_word, read
 from traywise.flowsheets.case.pair_setting import with_pair
-from traywise.flowsheets.case.quantities import Quantity
-from traywise.flowsheets.case.unit import TABLES
-from traywise.models.errors import InvalidInput, nearest
-from traywise.models.paths import DIMENSIONS, Path, format_path
+from traywise.models.core.errors import InvalidInput, nearest
+from traywise.models.core.paths import DIMENSIONS, Path, format_path
+from traywise.models.schema.inputs import FREE, find, is_word, read
+from traywise.models.schema.quantities import Quantity
+from traywise.models.units.table import TABLES
 
 _AS_WRITTEN = {"mass_flow": "flow", "mass_flows": "flows"}
 

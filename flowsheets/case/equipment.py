@@ -5,17 +5,17 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from traywise.flowsheets.case.base import Located, Words
-from traywise.flowsheets.case.inputs import FREE, input_of, match, match_keys
-from traywise.flowsheets.case.quantities import Quantity
-from traywise.flowsheets.case.unit import Name, UnitTable
-from traywise.models.errors import InvalidInput
-from traywise.models.paths import Path
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.paths import Path
+from traywise.models.schema.inputs import FREE, input_of, match, match_keys
+from traywise.models.schema.quantities import Quantity
+from traywise.models.schema.table import Located, Words
 from traywise.models.units.exchanger import Exchanger
 from traywise.models.units.heater import Drum, Heater
-from traywise.models.units.junctions import Mixer, Splitter
 from traywise.models.units.makeup import Makeup
-from traywise.models.units.pressure import Pump, Valve
+from traywise.models.units.mixer import Mixer, Splitter
+from traywise.models.units.pump import Pump, Valve
+from traywise.models.units.table import Name, UnitTable
 from traywise.models.units.unit import Site
 
 Pressure = Annotated[Any, input_of("pressure")]

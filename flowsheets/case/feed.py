@@ -5,11 +5,11 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from traywise.flowsheets.case.base import Located, Table
-from traywise.flowsheets.case.inputs import FREE, Input, input_of, match_keys, on_its_basis
-from traywise.flowsheets.case.quantities import Quantity
-from traywise.models.errors import InvalidInput
-from traywise.models.paths import Path
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.paths import Path
+from traywise.models.schema.inputs import FREE, Input, input_of, match_keys, on_its_basis
+from traywise.models.schema.quantities import Quantity
+from traywise.models.schema.table import Located, Table
 from traywise.models.thermo.mixture import Mixture
 from traywise.models.units.feed import COMPOSITIONS, Feed
 from traywise.models.units.unit import Site

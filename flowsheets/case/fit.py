@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
-from traywise.flowsheets.case.base import Table, flatten
 from traywise.flowsheets.case.optimize import read_bounds
+from traywise.models.schema.table import Table, flatten
 
 
 class FitTable(Table):

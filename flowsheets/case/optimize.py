@@ -4,9 +4,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from traywise.flowsheets.case.base import Located, Table, Words, flatten
-from traywise.models.errors import InvalidInput
-from traywise.models.paths import parse_path
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.paths import parse_path
+from traywise.models.schema.table import Located, Table, Words, flatten
 
 MAX_VARIED = 200
 MAX_CONSTRAINTS = 1000

@@ -4,12 +4,12 @@ import pathlib
 from collections.abc import Mapping
 from typing import Any
 
-from traywise.flowsheets.case.base import validate
-from traywise.flowsheets.case.inputs import find, match
 from traywise.flowsheets.case.thermo import build_mixture
-from traywise.flowsheets.case.thermo_table import PairTable, ThermoTable
-from traywise.models.errors import InvalidInput
-from traywise.models.paths import Path, format_path
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.paths import Path, format_path
+from traywise.models.schema.inputs import find, match
+from traywise.models.schema.table import validate
+from traywise.models.thermo.table import PairTable, ThermoTable
 
 _MIRRORED = {"aij": "aji", "aji": "aij", "bij": "bji", "bji": "bij"}
 

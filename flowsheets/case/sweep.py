@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from traywise.flowsheets.case.base import Located, Table, Words, choice, validate
-from traywise.models.errors import InvalidInput
-from traywise.models.paths import parse_path
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.paths import parse_path
+from traywise.models.schema.table import Located, Table, Words, choice, validate
 
 MAX_POINTS = 1_000_000
 MAX_VARIED = 50

@@ -4,19 +4,19 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from traywise.flowsheets.case.quantities import parse_quantity
-from traywise.flowsheets.case.thermo_table import ENTHALPIES, ComponentTable, ThermoTable
-from traywise.flowsheets.case.xy_data import read_xy_table
-from traywise.models.errors import InvalidInput
-from traywise.models.formula import Formula
-from traywise.models.thermo.components import Components, Given
-from traywise.models.thermo.henry import find_solute
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.formula import Formula
+from traywise.models.schema.quantities import parse_quantity
+from traywise.models.thermo.activity.henry import find_solute
+from traywise.models.thermo.activity.liquid import Solution
+from traywise.models.thermo.activity.solvent import find_solvent
 from traywise.models.thermo.ideal import ConstantAlpha, KValues, Raoult, phase_limit
 from traywise.models.thermo.mixture import Mixture
-from traywise.models.thermo.properties import Enthalpies, Property
-from traywise.models.thermo.solution import Solution
-from traywise.models.thermo.solvent import find_solvent
-from traywise.models.thermo.user_formula import UserFormula
+from traywise.models.thermo.pure.components import Components, Given
+from traywise.models.thermo.pure.properties import Enthalpies, Property
+from traywise.models.thermo.pure.user_formula import UserFormula
+from traywise.models.thermo.table import ENTHALPIES, ComponentTable, ThermoTable
+from traywise.models.thermo.xy_data import read_xy_table
 
 __all__ = ["ThermoTable", "build_mixture"]
 
@@ -147,7 +147,7 @@ def _heat_of_mixing(table: ThermoTable, components: Components, members: tuple[s
 
 
 def _cubic(table: ThermoTable, components: Components, enthalpy: bool) -> Mixture:
-    from traywise.models.thermo.cubic import cubic_mixture
+    from traywise.models.thermo.cubic.mixture import cubic_mixture
 
     return cubic_mixture(
         "srk" if table.model == "srk" else "pr",
@@ -160,7 +160,7 @@ def _cubic(table: ThermoTable, components: Components, enthalpy: bool) -> Mixtur
 
 
 def _amine(table: ThermoTable, components: Components, enthalpy: bool) -> Mixture:
-    from traywise.models.thermo.amine import amine_mixture
+    from traywise.models.thermo.electrolyte.amine import amine_mixture
 
     return amine_mixture(
         components, enthalpy=enthalpy, noncondensable=table.noncondensable, nonvolatile=table.nonvolatile

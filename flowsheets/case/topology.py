@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from traywise.flowsheets.case.base import Located
 from traywise.flowsheets.case.equipment import MakeupTable
 from traywise.flowsheets.case.feed import FeedTable
 from traywise.flowsheets.case.thermo import ThermoTable
-from traywise.flowsheets.case.unit import UnitTable
+from traywise.models.schema.table import Located
+from traywise.models.units.table import UnitTable
 
 
 def check_connections(feeds: Mapping[str, FeedTable], units: Mapping[str, UnitTable]) -> None:

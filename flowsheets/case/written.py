@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from traywise.flowsheets.case.edit import with_setting
-from traywise.flowsheets.case.quantities import SI_UNITS, Quantity, from_si
-from traywise.models.paths import Path
+from traywise.models.core.paths import Path
+from traywise.models.schema.quantities import SI_UNITS, Quantity, from_si
 
 STUDIES = ("design", "optimize", "sweep", "fit")
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 from pyomo.core import value
 
-from traywise.flowsheets.display import show
-from traywise.flowsheets.plant import Plant
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.results.display import show
 from traywise.flowsheets.specs import FRACTIONS, Spec
-from traywise.models.errors import Infeasible
+from traywise.models.column.column import Column
+from traywise.models.core.errors import Infeasible
 from traywise.models.thermo.flash import TEMPERATURES, saturate
 from traywise.models.thermo.mixture import Mixture
-from traywise.models.units.column import Column
 
 LOCATED = 2e-5
 """How closely an azeotrope is found. A tall column comes nearer to it than that."""

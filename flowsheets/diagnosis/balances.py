@@ -3,13 +3,13 @@
 import numpy as np
 from pyomo.core import value
 
-from traywise.flowsheets.display import show
-from traywise.flowsheets.plant import Plant
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.results.display import show
 from traywise.flowsheets.specs import FRACTIONS, Spec
-from traywise.flowsheets.stream_paths import BY_MASS
-from traywise.models.errors import Infeasible, InvalidInput
-from traywise.models.stream import THERMAL
-from traywise.models.units.column import Column
+from traywise.models.column.column import Column
+from traywise.models.core.errors import Infeasible, InvalidInput
+from traywise.models.stream.paths import BY_MASS
+from traywise.models.stream.stream import THERMAL
 from traywise.models.units.makeup import Makeup
 
 

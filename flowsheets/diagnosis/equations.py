@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.audit.findings import Findings
-from traywise.flowsheets.plant import Plant
-from traywise.models.errors import InvalidInput, SolveFailed
+from traywise.flowsheets.model import Plant
+from traywise.models.core.errors import InvalidInput, SolveFailed
+from traywise.models.core.findings import Findings
 from traywise.solvers.linear import dependent_rows, factorise
 from traywise.solvers.problem import Problem
 

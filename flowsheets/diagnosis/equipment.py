@@ -2,9 +2,9 @@
 
 from pyomo.core import value
 
-from traywise.flowsheets.display import show
-from traywise.flowsheets.plant import Plant
-from traywise.models.errors import Infeasible, InvalidInput
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.results.display import show
+from traywise.models.core.errors import Infeasible, InvalidInput
 from traywise.models.units.exchanger import Exchanger
 
 

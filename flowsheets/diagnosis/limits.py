@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from traywise.flowsheets.diagnosis.equations import describe
-from traywise.flowsheets.display import show
-from traywise.flowsheets.plant import Plant
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.results.display import show
 from traywise.flowsheets.specs import FRACTIONS, Spec
-from traywise.models.errors import Infeasible
-from traywise.models.paths import format_path
-from traywise.models.units.column import Column
+from traywise.models.column.column import Column
+from traywise.models.core.errors import Infeasible
+from traywise.models.core.paths import format_path
 from traywise.models.units.exchanger import Exchanger
 from traywise.models.units.makeup import Makeup
 from traywise.solvers.continuation import Follower, Track

@@ -3,14 +3,14 @@
 import numpy as np
 from pyomo.core import value
 
-from traywise.flowsheets.display import show
-from traywise.flowsheets.plant import Plant
-from traywise.flowsheets.start.streams import state_of
-from traywise.models.errors import Infeasible, InvalidInput
-from traywise.models.stream import Stream
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.results.display import show
+from traywise.models.column.column import Column
+from traywise.models.core.errors import Infeasible, InvalidInput
+from traywise.models.stream.initialize import state_of
+from traywise.models.stream.stream import Stream
 from traywise.models.thermo import flash
 from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE
-from traywise.models.units.column import Column
 
 
 def check_two_phases(plant: Plant) -> None:

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.checks.record import UNRATABLE, one_efficiency
-from traywise.flowsheets.classical import Contactor
-from traywise.flowsheets.curves import as_values, solute_equilibrium
 from traywise.flowsheets.diagrams.coordinates import TRACE, Solute
 from traywise.flowsheets.diagrams.diagram import Mark, Role, Sketch, between, line, shares
 from traywise.flowsheets.diagrams.labels import amount, figures
-from traywise.flowsheets.snapshot import Stages
+from traywise.flowsheets.shortcuts.classical import Contactor
+from traywise.flowsheets.shortcuts.curves import as_values, solute_equilibrium
+from traywise.flowsheets.shortcuts.record import UNRATABLE, one_efficiency
+from traywise.flowsheets.solve.snapshot import Stages
 from traywise.models import shortcut
 from traywise.models.shortcut.absorption import MinimumFlow
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from traywise.flowsheets.classical import Still, as_contactor, as_still
-from traywise.flowsheets.plant import Plant
-from traywise.flowsheets.snapshot import Snapshot, Stages
-from traywise.models.units.column import Column
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.shortcuts.classical import Still, as_contactor, as_still
+from traywise.flowsheets.solve.snapshot import Snapshot, Stages
+from traywise.models.column.column import Column
 
 TRACE = 1e-20
 """A mole fraction that the model holds only so that it has a logarithm."""

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from traywise.flowsheets.bench import Bench
-from traywise.flowsheets.case.inputs import FREE
-from traywise.flowsheets.case.quantities import Quantity
 from traywise.flowsheets.diagrams.trade_off import Count, TradeOff
-from traywise.flowsheets.plant import Plant
+from traywise.flowsheets.model import Plant
 from traywise.flowsheets.studies.varied import Varied
-from traywise.models.errors import InvalidInput, TraywiseError
-from traywise.models.paths import format_path
-from traywise.models.stream import ABSENT
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import InvalidInput, TraywiseError
+from traywise.models.core.paths import format_path
+from traywise.models.schema.inputs import FREE
+from traywise.models.schema.quantities import Quantity
+from traywise.models.stream.stream import ABSENT
 
 MOST_COLUMNS = 10
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from traywise.flowsheets.case.quantities import from_si
+from traywise.models.schema.quantities import from_si
 
 _SYMBOLS = {"degC": "°C", "degF": "°F", "degR": "°R", "m2": "m²", "m3": "m³"}
 

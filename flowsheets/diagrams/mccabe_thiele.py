@@ -5,11 +5,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from traywise.flowsheets.case.inputs import match
-from traywise.flowsheets.case.quantities import from_si
-from traywise.flowsheets.checks.record import UNRATABLE
-from traywise.flowsheets.classical import as_contactor
-from traywise.flowsheets.curves import binary_equilibrium
 from traywise.flowsheets.diagrams.contactor import sketch_contactor
 from traywise.flowsheets.diagrams.coordinates import (
     Coordinates,
@@ -28,11 +23,16 @@ from traywise.flowsheets.diagrams.diagram import Diagram, Scale, Sketch, between
 from traywise.flowsheets.diagrams.labels import fraction_unit, with_unit
 from traywise.flowsheets.diagrams.profile import rigorous_trays, shown_stages, sketch_profile
 from traywise.flowsheets.diagrams.still import equilibrium_line, sketch_still
-from traywise.flowsheets.display import display_units
-from traywise.flowsheets.plant import Plant
-from traywise.flowsheets.snapshot import Snapshot
-from traywise.models.errors import InvalidInput
-from traywise.models.units.column import Column
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.results.display import display_units
+from traywise.flowsheets.shortcuts.classical import as_contactor
+from traywise.flowsheets.shortcuts.curves import binary_equilibrium
+from traywise.flowsheets.shortcuts.record import UNRATABLE
+from traywise.flowsheets.solve.snapshot import Snapshot
+from traywise.models.column.column import Column
+from traywise.models.core.errors import InvalidInput
+from traywise.models.schema.inputs import match
+from traywise.models.schema.quantities import from_si
 
 BASES = ("mole_fractions", "mole_ratios")
 SCALES = ("linear", "log")

@@ -4,22 +4,22 @@ from contextlib import suppress
 
 import numpy as np
 
-from traywise.flowsheets.case.quantities import from_si
-from traywise.flowsheets.checks.record import UNRATABLE, unrated
-from traywise.flowsheets.curves import binary_tie_lines
 from traywise.flowsheets.diagrams.coordinates import is_binary, key_pair, simple_still
 from traywise.flowsheets.diagrams.diagram import Diagram, Mark, Trays, line
 from traywise.flowsheets.diagrams.labels import figures, with_unit
 from traywise.flowsheets.diagrams.mccabe_thiele import title_of
 from traywise.flowsheets.diagrams.profile import rigorous_trays, shown_stages
 from traywise.flowsheets.diagrams.still import products, rating_arguments
-from traywise.flowsheets.display import display_units
-from traywise.flowsheets.plant import Plant
-from traywise.flowsheets.snapshot import Snapshot
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.results.display import display_units
+from traywise.flowsheets.shortcuts.curves import binary_tie_lines
+from traywise.flowsheets.shortcuts.record import UNRATABLE, unrated
+from traywise.flowsheets.solve.snapshot import Snapshot
 from traywise.models import shortcut
-from traywise.models.errors import InvalidInput
+from traywise.models.column.column import Column
+from traywise.models.core.errors import InvalidInput
+from traywise.models.schema.quantities import from_si
 from traywise.models.shortcut.enthalpy_diagram import EnthalpyDiagram
-from traywise.models.units.column import Column
 
 _BREAK = (np.nan, np.nan)
 

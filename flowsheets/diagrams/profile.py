@@ -4,9 +4,9 @@ import numpy as np
 
 from traywise.flowsheets.diagrams.coordinates import Coordinates, Keys, Loading
 from traywise.flowsheets.diagrams.diagram import Line, Sketch, Trays, line
-from traywise.flowsheets.snapshot import Stages
+from traywise.flowsheets.solve.snapshot import Stages
+from traywise.models.column.column import Column
 from traywise.models.shortcut.stepping import staircase
-from traywise.models.units.column import Column
 
 WASHED = 0.2
 """A stage with less than this share of the solvent's amine belongs to a wash section."""

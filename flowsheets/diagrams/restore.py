@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.bench import Bench
-from traywise.flowsheets.plant import Plant
-from traywise.flowsheets.snapshot import Snapshot, Stages
-from traywise.flowsheets.start.free import start_feeds
-from traywise.models.errors import InvalidInput
-from traywise.models.paths import Path
-from traywise.models.stream import State, Stream
+from traywise.flowsheets.initialize.free import start_feeds
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.solve.snapshot import Snapshot, Stages
+from traywise.flowsheets.workspace import Bench
+from traywise.models.column.column import Column
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.paths import Path
+from traywise.models.stream.stream import State, Stream
 from traywise.models.thermo.flash import SMALLEST_FRACTION, saturate
 from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE
-from traywise.models.units.column import Column
 
 
 def restore(result: Mapping[str, Any], folder: pathlib.Path) -> tuple[Plant, Snapshot]:

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.checks.record import UNRATABLE, one_efficiency
-from traywise.flowsheets.classical import Still
-from traywise.flowsheets.curves import binary_equilibrium
 from traywise.flowsheets.diagrams.coordinates import Keys
 from traywise.flowsheets.diagrams.diagram import Line, Mark, Sketch, between, line, shares
 from traywise.flowsheets.diagrams.labels import amount, figures
-from traywise.flowsheets.snapshot import Snapshot
+from traywise.flowsheets.shortcuts.classical import Still
+from traywise.flowsheets.shortcuts.curves import binary_equilibrium
+from traywise.flowsheets.shortcuts.record import UNRATABLE, one_efficiency
+from traywise.flowsheets.solve.snapshot import Snapshot
 from traywise.models import shortcut
+from traywise.models.column.column import Column
 from traywise.models.shortcut.curve import Equilibrium
 from traywise.models.shortcut.distillation import DistillationRating
-from traywise.models.units.column import Column
 
 PUREST = 1e-12
 """A product that is purer than this has the same minimum reflux, to any digit that shows."""

@@ -7,9 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.checks.record import UNRATABLE, one_efficiency, unrated
-from traywise.flowsheets.classical import Contactor, Still, as_contactor
-from traywise.flowsheets.curves import binary_equilibrium, binary_tie_lines
 from traywise.flowsheets.diagrams.contactor import Transfer
 from traywise.flowsheets.diagrams.coordinates import (
     is_binary,
@@ -21,13 +18,16 @@ from traywise.flowsheets.diagrams.coordinates import (
     split_odds,
 )
 from traywise.flowsheets.diagrams.still import products
-from traywise.flowsheets.plant import Plant
-from traywise.flowsheets.snapshot import Snapshot
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.shortcuts.classical import Contactor, Still, as_contactor
+from traywise.flowsheets.shortcuts.curves import binary_equilibrium, binary_tie_lines
+from traywise.flowsheets.shortcuts.record import UNRATABLE, one_efficiency, unrated
+from traywise.flowsheets.solve.snapshot import Snapshot
 from traywise.models import shortcut
-from traywise.models.errors import InvalidInput, TraywiseError
-from traywise.models.paths import Path
+from traywise.models.column.column import Column
+from traywise.models.core.errors import InvalidInput, TraywiseError
+from traywise.models.core.paths import Path
 from traywise.models.shortcut.multicomponent import KeySplit
-from traywise.models.units.column import Column
 
 POINTS = 24
 NEAREST, WIDEST = 1.02, 3.0

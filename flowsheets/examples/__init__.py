@@ -4,7 +4,7 @@ import os
 import tomllib
 from pathlib import Path
 
-from traywise.models.errors import InvalidInput, suggest
+from traywise.models.core.errors import InvalidInput, suggest
 
 
 def _files() -> dict[str, Path]:

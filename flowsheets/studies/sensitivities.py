@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block, Constraint, Objective, Param, Var
 
-from traywise.flowsheets.bench import Bench
-from traywise.flowsheets.display import display_units
-from traywise.flowsheets.plant import Plant
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.results.display import display_units
+from traywise.flowsheets.results.summary import RESULT_VERSION
+from traywise.flowsheets.results.warnings import find_warnings
 from traywise.flowsheets.studies.varied import dimension_of, express, given_paths, prepare, read_formula
-from traywise.flowsheets.summary import RESULT_VERSION
-from traywise.flowsheets.warnings import find_warnings
-from traywise.models.errors import InvalidInput, SolveFailed
-from traywise.models.evaluate import Evaluator, value
-from traywise.models.paths import format_path
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import InvalidInput, SolveFailed
+from traywise.models.core.evaluate import Evaluator, value
+from traywise.models.core.paths import format_path
 from traywise.solvers.sensitivity import derivatives
 from traywise.solvers.tape import record
 

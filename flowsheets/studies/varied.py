@@ -6,16 +6,16 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from traywise.flowsheets.bench import Bench
-from traywise.flowsheets.case.column import whole_number
 from traywise.flowsheets.case.costs import OUTPUTS
-from traywise.flowsheets.case.inputs import read
-from traywise.flowsheets.case.quantities import Quantity, parse_quantity
-from traywise.flowsheets.plant import Plant
+from traywise.flowsheets.model import Plant
 from traywise.flowsheets.specs import miscount
-from traywise.models.errors import InvalidInput
-from traywise.models.formula import Formula
-from traywise.models.paths import DIMENSIONS, Path, format_path, key_of, parse_path
+from traywise.flowsheets.workspace import Bench
+from traywise.models.column.table import whole_number
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.formula import Formula
+from traywise.models.core.paths import DIMENSIONS, Path, format_path, key_of, parse_path
+from traywise.models.schema.inputs import read
+from traywise.models.schema.quantities import Quantity, parse_quantity
 
 STUDIES = ("optimize", "sweep", "fit")
 WHOLE = ("trays", "feeds", "side_draws")

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from traywise.models.errors import Infeasible, InvalidInput
+from traywise.models.core.errors import Infeasible, InvalidInput
 from traywise.models.shortcut.arguments import MOST_TRAYS, fraction, murphree, one_of, positive, whole
 from traywise.models.shortcut.curve import Curve, Equilibrium, Function, Point, solute_curve
 from traywise.models.shortcut.search import Array, grid, maximum, split

@@ -3,7 +3,7 @@
 import math
 from numbers import Real
 
-from traywise.models.errors import InvalidInput
+from traywise.models.core.errors import InvalidInput
 
 MOST_TRAYS = 2000
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from traywise.models.errors import InvalidInput, SolveFailed
+from traywise.models.core.errors import InvalidInput, SolveFailed
 from traywise.models.shortcut.arguments import positive
 from traywise.models.shortcut.search import Array, grid
 

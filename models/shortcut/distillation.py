@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from traywise.models.errors import Infeasible, InvalidInput
+from traywise.models.core.errors import Infeasible, InvalidInput
 from traywise.models.shortcut.arguments import (
     MOST_TRAYS,
     choice,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from traywise.models.errors import InvalidInput
+from traywise.models.core.errors import InvalidInput
 from traywise.models.shortcut.curve import Point, Table
 from traywise.models.shortcut.search import Array, grid, root
 from traywise.models.shortcut.stepping import Diagram, Polyline

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, overload
 
-from traywise.models.errors import Infeasible, InvalidInput
+from traywise.models.core.errors import Infeasible, InvalidInput
 from traywise.models.shortcut.arguments import choice, fraction, murphree, one_of, positive
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from traywise.models.errors import Infeasible, InvalidInput, suggest
+from traywise.models.core.errors import Infeasible, InvalidInput, suggest
 from traywise.models.shortcut.arguments import MOST_TRAYS, fraction, number, one_of, positive
 from traywise.models.shortcut.distillation import Condenser, first_tray
 from traywise.models.shortcut.search import Array, split

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from traywise.models.errors import Infeasible, InvalidInput
+from traywise.models.core.errors import Infeasible, InvalidInput
 from traywise.models.shortcut.arguments import fraction, murphree, number, one_of, positive, whole
 from traywise.models.shortcut.curve import Point
 from traywise.models.shortcut.distillation import (

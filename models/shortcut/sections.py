@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from traywise.models.errors import Infeasible, InvalidInput
+from traywise.models.core.errors import Infeasible, InvalidInput
 from traywise.models.shortcut.curve import Curve, Point
 from traywise.models.shortcut.search import Array, grid, maximum, root
 from traywise.models.shortcut.stepping import Diagram, Polyline

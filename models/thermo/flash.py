@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from traywise.models.maths import Array, total
-from traywise.models.roots import rising_root
-from traywise.models.thermo.cubic_stability import one_phase
+from traywise.models.core.maths import Array, total
+from traywise.models.core.roots import rising_root
 from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE, Mixture
+from traywise.models.thermo.stability import one_phase
 
 TEMPERATURES = (15.0, 1500.0)
 LEAST_PHASE = 1e-14

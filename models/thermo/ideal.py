@@ -7,11 +7,11 @@ from typing import Self
 
 import numpy as np
 
-from traywise.models.errors import InvalidInput
-from traywise.models.maths import Array, columns, is_symbolic, log, scalar
-from traywise.models.thermo.components import Components
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.maths import Array, columns, is_symbolic, log, scalar
 from traywise.models.thermo.mixture import LN_K_LIMIT, NOMINAL_TEMPERATURE, Mixture, Phase
-from traywise.models.thermo.properties import Enthalpies, Property
+from traywise.models.thermo.pure.components import Components
+from traywise.models.thermo.pure.properties import Enthalpies, Property
 
 KELVIN_PER_LN_K = 30.0
 """How fast K rises with T in models that do not say: about as for a real liquid."""

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from traywise.models.maths import Array
+from traywise.models.core.maths import Array
 
 LN_K_LIMIT = 70.0
 """ln K of a noncondensable, and minus ln K of a nonvolatile: far too large to show in any result."""

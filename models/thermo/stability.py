@@ -1,30 +1,34 @@
-"""Michelsen's tangent-plane test for a second liquid, for many liquids at once."""
-
-from collections.abc import Callable
+"""Michelsen's tangent-plane test of whether a fluid stays in one phase."""
 
 import numpy as np
 
-from traywise.models.maths import total
-
-_SWEEPS = 25
-_BELOW_PLANE = -1e-6
+from traywise.models.core.maths import total
+from traywise.models.thermo.mixture import Mixture
 
 
-def would_split(ln_gamma: Callable[[np.ndarray], np.ndarray], x: np.ndarray) -> np.ndarray:
-    """For each row of `x`, whether some other liquid lies below its tangent plane.
-
-    `ln_gamma` takes shape (rows, trials, n). A trial starts from each pure component, so that a metastable
-    liquid is found too.
-    """
-    x = x[:, None, :]
-    plane = np.log(x) + ln_gamma(x)
-    trial = np.eye(x.shape[-1]) + 1e-30 + 0 * x
-    unstable = np.zeros(len(x), dtype=bool)
-    for _ in range(_SWEEPS):
-        wanted = plane - ln_gamma(trial)
-        unstable |= (total(trial * (np.log(trial) - wanted)) < _BELOW_PLANE).any(axis=(1, 2))
-        amounts = np.exp(wanted - wanted.max(axis=-1, keepdims=True)) + 1e-150
-        last, trial = trial, amounts / total(amounts)
-        if np.abs(trial - last)[~unstable].max(initial=0.0) < 1e-5:
+def one_phase(
+    mixture: Mixture, T: np.ndarray, P: np.ndarray, z: np.ndarray
+) -> tuple[bool, np.ndarray | None]:
+    """Whether the fluid as a whole is a liquid and, if it would split, the ln K to start a flash from."""
+    z = z / z.sum()
+    liquid, vapor = mixture.liquid(T, P, z).ln_phi, mixture.vapor(T, P, z).ln_phi
+    gibbs = z @ (liquid - vapor)
+    is_liquid = bool(gibbs < 0 if abs(gibbs) > 1e-12 else mixture.is_real(T, P, z, "liquid"))
+    ln_z, own = np.log(z), liquid if is_liquid else vapor
+    # The trial phase is the other kind. Wilson's K misses a drop of water, so a gas tries pure liquids too.
+    sign = 1.0 if is_liquid else -1.0
+    ln_k = sign * mixture.ln_k_estimate(T, P, z) * np.array([[1.0], [0.3]])
+    if not is_liquid:
+        ln_k = np.vstack([ln_k, own - mixture.liquid(T, P, np.eye(len(z))).ln_phi])
+    for _ in range(40):
+        trial = np.exp(np.clip(ln_z + ln_k, -600, 300))
+        trial /= total(trial)
+        following = own - (mixture.vapor if is_liquid else mixture.liquid)(T, P, trial).ln_phi
+        distance = total(trial * (np.log(np.maximum(trial, 1e-300)) - ln_z - following))[:, 0]
+        if distance.min() < -1e-10:
+            return is_liquid, sign * following[distance.argmin()]
+        going = np.abs(following - ln_k).max(axis=1) > 1e-5
+        if not going.any():
             break
-    return unstable
+        ln_k = following[going]
+    return is_liquid, None

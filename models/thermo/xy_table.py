@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from traywise.models.maths import Array, columns, exp, log, maximum, minimum, positive, scalar, total
-from traywise.models.thermo.components import Components
+from traywise.models.core.maths import Array, columns, exp, log, maximum, minimum, positive, scalar, total
 from traywise.models.thermo.ideal import KELVIN_PER_LN_K
 from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE, Mixture, Phase
+from traywise.models.thermo.pure.components import Components
 
 
 class Spline:

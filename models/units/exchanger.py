@@ -7,8 +7,8 @@ from typing import Any
 
 from pyomo.core import Constraint, Var, atanh, sqrt
 
-from traywise.models.maths import minimum
-from traywise.models.stream import Stream
+from traywise.models.core.maths import minimum
+from traywise.models.stream.stream import Stream
 from traywise.models.units.unit import Site, Unit
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from pyomo.core import Constraint, Var
 
 from traywise.models.phases import HEAT_SCALE
-from traywise.models.stream import Stream
+from traywise.models.stream.stream import Stream
 from traywise.models.units.unit import Site, Unit
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from pyomo.core import Var
 
-from traywise.models.stream import THERMAL, Stream
+from traywise.models.stream.stream import THERMAL, Stream
 from traywise.models.units.unit import Site, Unit
 
 

@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 from pyomo.core import Block, Var, value
 
-from traywise.models.errors import InvalidInput
-from traywise.models.paths import Path, format_path
-from traywise.models.stream import Stream
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.paths import Path, format_path
+from traywise.models.stream.stream import Stream
 from traywise.models.thermo.mixture import Mixture
 
 

@@ -14,7 +14,7 @@ from traywise.explorer.stage import heat_added, passing
 from traywise.explorer.view import view
 from traywise.flowsheets import examples
 from traywise.flowsheets.case.case import read_case
-from traywise.flowsheets.case.inputs import read
+from traywise.models.schema.inputs import read
 
 
 def load(case, settings=()):

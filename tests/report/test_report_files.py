@@ -16,7 +16,7 @@ from traywise.figures.catalogue import _stages, left_out
 from traywise.flowsheets import examples
 from traywise.report import page
 from traywise.report.contents import Contents
-from traywise.tables import Header, Table
+from traywise.tables.result import Header, Table
 
 TITLE = "<script>alert(1)</script> & $a^$\x01"
 SWEEP = 'sweep.vary={"solvent.flow"=["80 kmol/h","90 kmol/h","100 kmol/h"]}'
@@ -266,7 +266,7 @@ def test_a_bad_output_is_refused_before_solving(run, tmp_path, monkeypatch, opti
     (tmp_path / "link.html").symlink_to("case.toml")
     before = sorted(os.listdir(tmp_path))
     monkeypatch.setattr(
-        "traywise.flowsheets.bench.Bench.plant", lambda self: pytest.fail("It began to solve.")
+        "traywise.flowsheets.workspace.Bench.plant", lambda self: pytest.fail("It began to solve.")
     )
     code, out, _ = run("sweep" if "--csv" in options else "solve", "case.toml", *options, "--json")
     assert code == 2

@@ -6,11 +6,11 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from traywise.flowsheets.case.csv_table import CsvTable, read_csv, read_frame
-from traywise.flowsheets.case.inputs import is_word
-from traywise.flowsheets.case.quantities import SI_UNITS, parse_quantity, split_number
 from traywise.flowsheets.studies.varied import under
-from traywise.models.errors import InvalidInput
+from traywise.models.core.errors import InvalidInput
+from traywise.models.schema.csv_table import CsvTable, read_csv, read_frame
+from traywise.models.schema.inputs import is_word
+from traywise.models.schema.quantities import SI_UNITS, parse_quantity, split_number
 
 MAX_RUNS = 500
 _MISSING = ("", "n/a", "#n/a", "na", "nan", "-", "\N{EN DASH}", "\N{EM DASH}")

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from pyomo.core import Block, ConcreteModel, Constraint, Objective, Param, Var
 
-from traywise.flowsheets.strategy import OPTIMISING_ITERATIONS, Solution
+from traywise.flowsheets.solve.driver import OPTIMISING_ITERATIONS, Solution
 from traywise.flowsheets.studies.fit.plan import Plan, named
-from traywise.models.errors import SolveFailed
+from traywise.models.core.errors import SolveFailed
 from traywise.solvers import ipopt
 from traywise.solvers.problem import Problem
 from traywise.solvers.sensitivity import derivatives

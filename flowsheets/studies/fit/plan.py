@@ -5,15 +5,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from traywise.flowsheets.bench import Bench
-from traywise.flowsheets.case.csv_table import LABELS, CsvTable
-from traywise.flowsheets.case.inputs import find
-from traywise.flowsheets.case.quantities import SI_UNITS, Quantity, parse_quantity
-from traywise.flowsheets.plant import Plant
+from traywise.flowsheets.model import Plant
 from traywise.flowsheets.studies.fit.data import Deviation, read_deviation, written
 from traywise.flowsheets.studies.varied import WHOLE, Varied, given_paths, prepare, read_value, under
-from traywise.models.errors import Infeasible, InvalidInput, TraywiseError, suggest
-from traywise.models.paths import Path, format_path, parse_path
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import Infeasible, InvalidInput, TraywiseError, suggest
+from traywise.models.core.paths import Path, format_path, parse_path
+from traywise.models.schema.csv_table import LABELS, CsvTable
+from traywise.models.schema.inputs import find
+from traywise.models.schema.quantities import SI_UNITS, Quantity, parse_quantity
 
 _FRACTIONS = ("mole_fractions", "mass_fractions")
 

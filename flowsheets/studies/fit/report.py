@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtr, chdtrc
 
+from traywise.flowsheets.results.summary import RESULT_VERSION
+from traywise.flowsheets.results.warnings import find_warnings
 from traywise.flowsheets.studies.fit.joint import Joint, Prediction
 from traywise.flowsheets.studies.fit.plan import Plan
 from traywise.flowsheets.studies.fit.statistics import Points, Spread, half_widths
-from traywise.flowsheets.summary import RESULT_VERSION
-from traywise.flowsheets.warnings import find_warnings
-from traywise.models.paths import format_path
+from traywise.models.core.paths import format_path
 
 UNLIKELY = 1e-3
 """A chi-square that chance gives less often than this is warned of."""

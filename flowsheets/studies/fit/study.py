@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.bench import Bench
-from traywise.flowsheets.case.base import validate
 from traywise.flowsheets.case.fit import FitTable
-from traywise.flowsheets.strategy import Solver
+from traywise.flowsheets.solve.driver import Solver
 from traywise.flowsheets.studies.fit.data import read_runs
 from traywise.flowsheets.studies.fit.joint import Joint, Prediction
 from traywise.flowsheets.studies.fit.plan import make_plan
 from traywise.flowsheets.studies.fit.report import report
 from traywise.flowsheets.studies.fit.statistics import Points, possible_gain
-from traywise.models.errors import InvalidInput, SolveFailed, TraywiseError
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import InvalidInput, SolveFailed, TraywiseError
+from traywise.models.schema.table import validate
 
 MAX_ROUNDS = 30
 SETTLED = 1e-6

@@ -13,16 +13,16 @@ from typing import Any
 import numpy as np
 from pyomo.core import Constraint, Objective, Var
 
-from traywise.flowsheets.bench import Bench
-from traywise.flowsheets.start.neighbour import restored_on_failure
-from traywise.flowsheets.strategy import OPTIMISING_ITERATIONS, Solution
+from traywise.flowsheets.initialize.neighbour import restored_on_failure
+from traywise.flowsheets.solve.driver import OPTIMISING_ITERATIONS, Solution
 from traywise.flowsheets.studies.optimize.goal import Goal
 from traywise.flowsheets.studies.optimize.prices import STATIONARY, Prices, shadow_prices
 from traywise.flowsheets.studies.optimize.stall import stalled, vapor_fractions
 from traywise.flowsheets.studies.sensitivities import lifted, scratch, slopes
 from traywise.flowsheets.studies.varied import express
-from traywise.models.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
-from traywise.models.evaluate import value
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
+from traywise.models.core.evaluate import value
 from traywise.solvers import ipopt
 
 PENALTIES = (1e2, 1e5)

@@ -7,12 +7,9 @@ from typing import Any
 from pyomo.core import Objective, log
 from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpression, SumExpression
 
-from traywise.flowsheets.bench import Bench
-from traywise.flowsheets.case.inputs import read
 from traywise.flowsheets.case.optimize import OptimizeTable
-from traywise.flowsheets.case.quantities import split_number
-from traywise.flowsheets.display import show
-from traywise.flowsheets.plant import Plant
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.results.display import show
 from traywise.flowsheets.specs import odds_of
 from traywise.flowsheets.studies.varied import (
     Varied,
@@ -23,11 +20,14 @@ from traywise.flowsheets.studies.varied import (
     read_formula,
     under,
 )
-from traywise.models.errors import InvalidInput
-from traywise.models.evaluate import Evaluator, value
-from traywise.models.formula import Formula, split_comparison
-from traywise.models.paths import Path, key_of
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.evaluate import Evaluator, value
+from traywise.models.core.formula import Formula, split_comparison
+from traywise.models.core.paths import Path, key_of
 from traywise.models.phases import HEAT_SCALE
+from traywise.models.schema.inputs import read
+from traywise.models.schema.quantities import split_number
 
 SIGNS = {">=": 1, "<=": -1, "==": 0}
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from traywise.flowsheets.bench import Bench
 from traywise.flowsheets.studies.optimize.continuous import Optimiser, Point
 from traywise.flowsheets.studies.optimize.goal import Goal
-from traywise.models.errors import InvalidInput, TraywiseError
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import InvalidInput, TraywiseError
 
 MAX_ENUMERATED = 10_000
 Numbers = tuple[int, ...]

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.bench import Bench
 from traywise.flowsheets.case.edit import with_setting
-from traywise.flowsheets.classical import as_contactor, as_still
-from traywise.flowsheets.design.design import make_plan
-from traywise.flowsheets.design.task import read_task
+from traywise.flowsheets.shortcuts.classical import as_contactor, as_still
+from traywise.flowsheets.studies.design.design import make_plan
+from traywise.flowsheets.studies.design.task import read_task
 from traywise.flowsheets.studies.optimize.goal import Goal
 from traywise.flowsheets.studies.varied import Varied
-from traywise.models.errors import TraywiseError
-from traywise.models.paths import Path, format_path
-from traywise.models.units.column import Column
+from traywise.flowsheets.workspace import Bench
+from traywise.models.column.column import Column
+from traywise.models.core.errors import TraywiseError
+from traywise.models.core.paths import Path, format_path
 
 
 def times_minimum(bench: Bench, goal: Goal) -> dict[str, Any]:

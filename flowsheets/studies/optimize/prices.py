@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.plant import Plant
+from traywise.flowsheets.model import Plant
 from traywise.flowsheets.studies.optimize.goal import Goal
 from traywise.flowsheets.studies.sensitivities import slopes
 from traywise.flowsheets.studies.varied import express
-from traywise.models.evaluate import value
+from traywise.models.core.evaluate import value
 
 ACTIVE = 1e-5
 STATIONARY = 1e-4

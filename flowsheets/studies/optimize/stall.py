@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from traywise.flowsheets.plant import Plant
+from traywise.flowsheets.model import Plant
 from traywise.flowsheets.studies.optimize.goal import Goal
-from traywise.models.errors import SolveFailed
-from traywise.models.units.column import Column
+from traywise.models.column.column import Column
+from traywise.models.core.errors import SolveFailed
 
 NO_FLOW = 1e-6
 NEAR_SATURATION = 0.05

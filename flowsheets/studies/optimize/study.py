@@ -4,20 +4,20 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-from traywise.flowsheets.bench import Bench
-from traywise.flowsheets.case.base import validate
-from traywise.flowsheets.case.inputs import find
 from traywise.flowsheets.case.optimize import OptimizeTable
-from traywise.flowsheets.display import show
+from traywise.flowsheets.results.display import show
+from traywise.flowsheets.results.summary import nested
 from traywise.flowsheets.studies.optimize.continuous import MET, Point
 from traywise.flowsheets.studies.optimize.goal import Goal, added_inequalities, read_goal
 from traywise.flowsheets.studies.optimize.layouts import LayoutSearch, Numbers
 from traywise.flowsheets.studies.optimize.minimum import times_minimum
 from traywise.flowsheets.studies.varied import dimension_of
-from traywise.flowsheets.summary import nested
-from traywise.models.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
-from traywise.models.evaluate import value
-from traywise.models.paths import key_of
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
+from traywise.models.core.evaluate import value
+from traywise.models.core.paths import key_of
+from traywise.models.schema.inputs import find
+from traywise.models.schema.table import validate
 
 FEW_LAYOUTS = 6
 """No more than these are simply all tried."""

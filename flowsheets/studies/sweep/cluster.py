@@ -7,7 +7,7 @@ from typing import Any
 from traywise.flowsheets.studies.sweep.dispatch import WorkerLost
 from traywise.flowsheets.studies.sweep.job import Job, solve_chunk
 from traywise.flowsheets.studies.sweep.point import Row
-from traywise.models.errors import InvalidInput, SolveFailed
+from traywise.models.core.errors import InvalidInput, SolveFailed
 
 CONNECT_SECONDS = 10
 _LOST = "The connection to the Dask scheduler was lost."

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from traywise.flowsheets.studies.sweep.point import Row
-from traywise.models.errors import SolveFailed
+from traywise.models.core.errors import SolveFailed
 
 CHUNK_SECONDS = 0.5
 """Long against the cost of a message, and short against the patience of one who interrupts."""

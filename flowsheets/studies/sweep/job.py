@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
 
-from traywise.flowsheets.bench import Bench
 from traywise.flowsheets.studies.sweep.point import PointSolver, Row
 from traywise.flowsheets.studies.varied import Varied
-from traywise.models.errors import InvalidInput
-from traywise.models.formula import Formula
-from traywise.models.paths import Path
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.formula import Formula
+from traywise.models.core.paths import Path
 from traywise.solvers import ipopt
 
 KEPT_MODELS = 2

@@ -5,10 +5,10 @@ import os
 import pathlib
 from typing import BinaryIO
 
-from traywise.flowsheets.csv_output import csv_line, unescape, write_csv
+from traywise.flowsheets.results.csv_output import csv_line, unescape, write_csv
 from traywise.flowsheets.studies.sweep.point import Row
 from traywise.flowsheets.studies.sweep.table import STATUSES, Results
-from traywise.models.errors import InvalidInput
+from traywise.models.core.errors import InvalidInput
 
 
 def journal_path(target: str | os.PathLike[str]) -> pathlib.Path:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from traywise.flowsheets.studies.sweep.points import Series
-from traywise.models.paths import parse_path
+from traywise.models.core.paths import parse_path
 
 
 def solving_order(columns: Sequence[Series], is_grid: bool) -> np.ndarray:

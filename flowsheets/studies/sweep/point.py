@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from traywise.flowsheets.bench import Bench
-from traywise.flowsheets.plant import Plant
-from traywise.flowsheets.start.neighbour import restored_on_failure
-from traywise.flowsheets.stream_paths import present
+from traywise.flowsheets.initialize.neighbour import restored_on_failure
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.results.warnings import find_warnings
+from traywise.flowsheets.solve.tracking import Tracking
 from traywise.flowsheets.studies.varied import Varied
-from traywise.flowsheets.tracking import Tracking
-from traywise.flowsheets.warnings import find_warnings
-from traywise.models.errors import InvalidInput, TraywiseError
-from traywise.models.evaluate import Evaluator
-from traywise.models.formula import Formula
-from traywise.models.paths import Path
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import InvalidInput, TraywiseError
+from traywise.models.core.evaluate import Evaluator
+from traywise.models.core.formula import Formula
+from traywise.models.core.paths import Path
+from traywise.models.stream.paths import present
 
 
 class Row(NamedTuple):

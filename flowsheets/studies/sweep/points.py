@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.case.csv_table import CsvTable, read_csv, read_frame
-from traywise.flowsheets.case.inputs import without_own_unit
-from traywise.flowsheets.case.quantities import SI_UNITS, Quantity, parse_quantity, split_number, to_si
 from traywise.flowsheets.case.sweep import MAX_POINTS, MAX_VARIED, RangeTable
 from traywise.flowsheets.studies.varied import Varied, read_value, under
-from traywise.models.errors import InvalidInput, suggest
-from traywise.models.paths import DIMENSIONS, Path, key_of, parse_path
+from traywise.models.core.errors import InvalidInput, suggest
+from traywise.models.core.paths import DIMENSIONS, Path, key_of, parse_path
+from traywise.models.schema.csv_table import CsvTable, read_csv, read_frame
+from traywise.models.schema.inputs import without_own_unit
+from traywise.models.schema.quantities import SI_UNITS, Quantity, parse_quantity, split_number, to_si
 
 _CHOICES = ("tray_type", "packing", "keys", "steam_level", "condenser", "reboiler", "energy")
 

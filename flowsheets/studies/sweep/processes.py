@@ -15,7 +15,7 @@ from typing import Any, BinaryIO
 from traywise.flowsheets.studies.sweep.dispatch import WorkerLost
 from traywise.flowsheets.studies.sweep.job import Job, solve_chunk
 from traywise.flowsheets.studies.sweep.point import Row
-from traywise.models.errors import TraywiseError
+from traywise.models.core.errors import TraywiseError
 
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 # Ctrl-C is for the parent. What libraries print must stay out of the pipe.

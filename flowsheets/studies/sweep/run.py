@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.bench import Bench
 from traywise.flowsheets.studies.sweep.cluster import Cluster
 from traywise.flowsheets.studies.sweep.dispatch import Pool, dispatch
 from traywise.flowsheets.studies.sweep.journal import Journal
@@ -19,7 +18,8 @@ from traywise.flowsheets.studies.sweep.point import PointSolver, Row
 from traywise.flowsheets.studies.sweep.processes import Processes
 from traywise.flowsheets.studies.sweep.study import Study, read_study
 from traywise.flowsheets.studies.sweep.table import Results
-from traywise.models.errors import InvalidInput
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import InvalidInput
 from traywise.solvers import ipopt
 
 MAX_WORKERS = 256

@@ -11,21 +11,21 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.bench import Bench
-from traywise.flowsheets.case.base import validate
-from traywise.flowsheets.case.inputs import find
 from traywise.flowsheets.case.sweep import SweepTable
-from traywise.flowsheets.display import display_units
-from traywise.flowsheets.plant import Plant
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.results.display import display_units
 from traywise.flowsheets.studies.sweep import points
 from traywise.flowsheets.studies.sweep.job import Job
 from traywise.flowsheets.studies.sweep.order import solving_order
 from traywise.flowsheets.studies.sweep.points import Series
 from traywise.flowsheets.studies.sweep.table import Results
 from traywise.flowsheets.studies.varied import Varied, prepare, read_formula
-from traywise.models.errors import InvalidInput, TraywiseError
-from traywise.models.formula import Formula
-from traywise.models.paths import Path, format_path, parse_path
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import InvalidInput, TraywiseError
+from traywise.models.core.formula import Formula
+from traywise.models.core.paths import Path, format_path, parse_path
+from traywise.models.schema.inputs import find
+from traywise.models.schema.table import validate
 
 MAX_CELLS = 100_000_000
 _USUAL = ("reflux_ratio", "condenser_duty", "reboiler_duty", "duty")

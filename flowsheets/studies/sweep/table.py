@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.csv_output import Cell
+from traywise.flowsheets.results.csv_output import Cell
 from traywise.flowsheets.studies.sweep.point import Row
 from traywise.flowsheets.studies.sweep.points import Series
 

@@ -1,0 +1,88 @@
+"""Start values from a solved flowsheet that differs only in its inputs, tray counts and feed trays."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block, Param, Var
+
+from traywise.flowsheets.model import Plant
+from traywise.models.column.column import Column, Layout
+
+
+def start_from(old: Plant, new: Plant) -> None:
+    """Makes `new` warm if it is such a neighbour of `old`."""
+    if _outline(old) != _outline(new):
+        return
+    for kind in ("stream", "feed", "unit"):
+        for name, block in getattr(new.model, kind).items():
+            _copy(getattr(old.model, kind)[name], block)
+    for name, column in new.units.items():
+        if isinstance(column, Column) and isinstance(source := old.units[name], Column):
+            for tray, number in zip(column.trays, _counterparts(source.layout, column.layout)):
+                _copy(source.trays[number - 1].block, tray.block)
+    for path in new.free_inputs:
+        new.inputs[path].set_value(old.inputs[path].value, True)
+    for before, after in zip(old.flashes(), new.flashes()):
+        after.load(new.mixture, before.split(), before.pressure.value)
+    new.is_warm = True
+
+
+@contextmanager
+def restored_on_failure(plant: Plant) -> Iterator[None]:
+    """Keep a warm plant warm through a solve that fails, which leaves its values anywhere."""
+    if not plant.is_warm:
+        yield
+        return
+    mutable = [table for table in plant.model.component_objects(Param) if table.mutable]
+    variables = [(item, item.value) for item in plant.model.component_data_objects(Var)]
+    parameters = [(item, item.value) for table in mutable for item in table.values()]
+    phases = [(flash, flash.only) for flash in plant.flashes()]
+    try:
+        yield
+    except Exception:
+        for variable, number in variables:
+            variable.set_value(number, True)
+        for parameter, number in parameters:
+            parameter.set_value(number)
+        for flash, only in phases:
+            if flash.only != only:
+                flash.only = only
+                flash.load(plant.mixture, flash.split(), flash.pressure.value)
+        plant.is_warm = True
+        raise
+
+
+def _outline(plant: Plant) -> Any:
+    """The structure, but for the numbers of trays."""
+    thermo, tables, *rest = plant.case.structure()
+    for name, (kind, layout, inputs) in tables.items():
+        if isinstance(layout, Layout):
+            places = {"trays": 0, "feeds": list(layout.feeds), "side_draws": list(layout.side_draws)}
+            tables[name] = kind, vars(layout) | places, inputs
+    return thermo, tables, rest
+
+
+def _counterparts(old: Layout, new: Layout) -> list[int]:
+    """For each new tray, the old one at the same place in its section."""
+    anchors = {0.5: 0.5, new.trays + 0.5: old.trays + 0.5}
+    anchors |= {tray: old.side_draws[name][0] for name, (tray, _) in new.side_draws.items()}
+    anchors |= {tray: old.feeds[name] for name, tray in new.feeds.items()}
+    there = sorted(anchors)
+    places = np.interp(np.arange(1, new.trays + 1), there, [anchors[tray] for tray in there])
+    return np.clip(np.round(places), 1, old.trays).astype(int).tolist()
+
+
+def _copy(old: Any, new: Any) -> None:
+    """All values but the inputs, which `new` has, and the trays of a column."""
+    for name, component in new.component_map((Var, Param, Block)).items():
+        if name in ("given", "tray", "depth") or (source := old.component(name)) is None:
+            continue
+        for index, item in component.items():
+            if component.ctype is Block:
+                _copy(source[index], item)
+            elif component.ctype is Var:
+                item.set_value(source[index].value, True)
+            else:
+                item.set_value(source[index].value)

@@ -1,0 +1,1 @@
+"""A solution as data for the user."""

@@ -1,0 +1,40 @@
+"""Numbers in the units that the user wrote."""
+
+from traywise.flowsheets.model import Plant
+from traywise.models.core.paths import DIMENSIONS
+from traywise.models.schema.quantities import SI_UNITS, Quantity, from_si
+
+
+def display_units(plant: Plant) -> dict[str, str]:
+    """For each dimension, the first unit that the user wrote."""
+    written: dict[str, str] = {}
+    for given in [*plant.case.inputs().values(), *(spec.given for spec in plant.active_specs())]:
+        if isinstance(given, Quantity) and given.unit:
+            written.setdefault(given.dimension, given.unit)
+    if "length" in written:
+        # A tray spacing in mm or inches is no reason to give a height in them.
+        written["length"] = "ft" if written["length"] in ("in", "ft") else "m"
+    hourly = any(written.get(flow, "").endswith("/h") for flow in ("molar_flow", "mass_flow"))
+    usual = {
+        "power": "kW",
+        "molar_enthalpy": "kJ/mol",
+        "conductance": "kW/K",
+        "specific_energy": "GJ/t",
+        "pressure_difference": "kPa",
+        "surface_tension": "mN/m",
+        "viscosity": "cP",
+        "energy_price": "US$/GJ",
+        "mass_price": "US$/t",
+    }
+    usual |= {"molar_flow": "kmol/h", "mass_flow": "kg/h"} if hourly else {}
+    return SI_UNITS | usual | written
+
+
+def show(plant: Plant, key: str, value: float) -> str:
+    """A value of the quantity `key`, for a message. A fraction near one keeps the digits that matter."""
+    dimension = DIMENSIONS[key]
+    if SI_UNITS[dimension]:
+        unit = display_units(plant)[dimension]
+        return f"{from_si(value, unit, dimension):.5g} {unit}"
+    digits = 4 + (len(f"{1 / (1 - value):.0f}") - 1 if 0.9 < value < 1 else 0)
+    return f"{value:.{min(digits, 12)}g}"

@@ -1,0 +1,117 @@
+"""A solved plant as the JSON result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from traywise.flowsheets.case.written import as_written
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.results.display import display_units
+from traywise.flowsheets.results.warnings import find_warnings
+from traywise.flowsheets.solve.driver import Solution
+from traywise.flowsheets.solve.snapshot import Snapshot, Stages
+from traywise.models.column.column import Column
+from traywise.models.core.evaluate import Evaluator
+from traywise.models.core.paths import Path
+from traywise.models.stream.paths import BY_MASS, present, stream_paths, stream_quantity
+from traywise.models.stream.stream import THERMAL, State
+from traywise.models.units.unit import Unit
+
+RESULT_VERSION = 1
+
+
+def summarise(plant: Plant, solution: Solution, shortcuts: list[dict[str, Any]]) -> dict[str, Any]:
+    snapshot, evaluator = solution.snapshot, Evaluator()
+    return {
+        "format_version": RESULT_VERSION,
+        "status": "solved",
+        "title": plant.case.title,
+        "case": as_written(*plant.source),
+        "components": list(plant.mixture.names),
+        "streams": _streams(plant, snapshot),
+        "units": {name: _unit(plant, unit, snapshot, evaluator) for name, unit in plant.units.items()},
+        **_costs(plant, evaluator),
+        "checks": {"audit": solution.findings.to_dict(), "shortcuts": shortcuts},
+        "solver": {
+            "backend": solution.backend,
+            "iterations": solution.iterations,
+            "seconds": solution.seconds,
+            "strategy": solution.strategy,
+        },
+        "warnings": find_warnings(plant, snapshot, evaluator) + solution.warnings,
+        "sources": dict(plant.mixture.sources),
+        "display_units": display_units(plant),
+    }
+
+
+def _streams(plant: Plant, snapshot: Snapshot) -> dict[str, Any]:
+    names, masses = plant.mixture.names, plant.mixture.molar_masses(look_up=False)
+    states = {}
+    for name, s in snapshot.streams.items():
+        z, fraction = present(plant.mixture, s.z).tolist(), min(max(s.vapor_fraction, 0.0), 1.0)
+        states[name] = State(s.flow, z, s.temperature, s.pressure, s.enthalpy, fraction)
+    fed = [sum(states[name].flow * states[name].z[i] for name in plant.feeds) for i in range(len(names))]
+
+    def number(name: str, path: Path) -> float | None:
+        key, state = path[0], states[name]
+        if (
+            (key in BY_MASS and masses is None)
+            or (key in THERMAL and key not in plant.streams[name].known)
+            or (key == "recovery" and not fed[names.index(path[1])])
+            # A gas or wash water with a trace of amine has no loading to speak of.
+            or (key in ("loading", "strength") and state.z[plant.mixture.roles["MEA"]] < 1e-3)
+        ):
+            return None
+        return float(
+            stream_quantity(state, path, plant.mixture, [] if masses is None else masses.tolist(), fed)
+        )
+
+    paths = stream_paths(plant.mixture)
+    return {name: nested({path: number(name, path) for path in paths}) for name in states}
+
+
+def nested(values: Mapping[Path, Any]) -> dict[str, Any]:
+    record: dict[str, Any] = {}
+    for path, value in values.items():
+        table = record
+        for part in path[:-1]:
+            table = table.setdefault(part, {})
+        table[path[-1]] = value
+    return record
+
+
+def _costs(plant: Plant, evaluator: Evaluator) -> dict[str, Any]:
+    if plant.costs is None or plant.case.costs is None:
+        return {}
+    values = {path: float(evaluator(quantity)) for path, quantity in plant.costs.quantities.items()}
+    return {"costs": nested(values) | {"steam_level": plant.case.costs.steam_level}}
+
+
+def _unit(plant: Plant, unit: Unit, snapshot: Snapshot, evaluator: Evaluator) -> dict[str, Any]:
+    values = {
+        path: None if q is None else plant.value((unit.name, *path), evaluator)
+        for path, q in unit.quantities.items()
+    }
+    record: dict[str, Any] = {"type": unit.kind} | nested(values)
+    if sized := plant.sized.get(unit.name):
+        record["whole_trays"] = sized.whole_trays(evaluator)
+        record["sizing"] = sized.choices(evaluator) | record.pop("sizing")
+    if isinstance(unit, Column):
+        record["stages"] = _stages(unit, snapshot.stages[unit.name])
+    return record
+
+
+def _stages(column: Column, stages: Stages) -> list[dict[str, Any]]:
+    names = column.mixture.names
+    x, y = (present(column.mixture, z).tolist() for z in (stages.x, stages.y))
+    return [
+        {
+            "name": name,
+            "temperature": float(stages.T[j, 0]) if column.has("temperature") else None,
+            "pressure": float(stages.P[j, 0]) if column.has("pressure") else None,
+            "liquid_flow": float(stages.L[j]),
+            "vapor_flow": float(stages.V[j]),
+            "x": dict(zip(names, x[j])),
+            "y": dict(zip(names, y[j])),
+        }
+        for j, name in enumerate(column.layout.stage_names)
+    ]

@@ -1,0 +1,144 @@
+"""A column as the classical methods see it, from the values in its inlets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pyomo.core import value
+
+from traywise.flowsheets.shortcuts.curves import k_values
+from traywise.models.column.column import Column
+from traywise.models.shortcut.distillation import Condenser
+from traywise.models.stream.stream import ABSENT, State, Stream
+from traywise.models.thermo.flash import flash_at_enthalpy, flash_at_fraction, saturate
+
+INSOLUBLE = 200.0
+"""A gas with a stripping factor above this counts as a carrier, not as a solute."""
+
+
+@dataclass
+class Contactor:
+    """An absorber or a stripper: a liquid enters the top, a gas the bottom, and nothing else."""
+
+    column: Column
+    liquid_name: str
+    gas_name: str
+    liquid: State
+    gas: State
+
+    def transferring(self) -> list[int]:
+        """The components that are fed and can cross between the phases."""
+        mixture = self.column.mixture
+        staying = mixture.noncondensable | mixture.nonvolatile
+        fed = np.maximum(self.liquid.z, self.gas.z) > ABSENT
+        return [i for i, name in enumerate(mixture.names) if fed[i] and name not in staying]
+
+    def solutes(self, k: np.ndarray) -> list[int]:
+        """Those of `transferring` that are neither the solvent nor a carrier gas."""
+        found, gas = self.transferring(), self.gas.z
+        insoluble = (k * self.gas.flow > INSOLUBLE * self.liquid.flow) & (gas > self.liquid.z)
+        for carriers in ([self.liquid.z.argmax()], np.flatnonzero(insoluble), [gas.argmax()]):
+            found = [i for i in found if i not in carriers] or found
+        return found
+
+
+@dataclass
+class Still:
+    """Simple distillation: one feed, a condenser, a reboiler and no side draw."""
+
+    column: Column
+    feed: State
+    components: list[int]
+    """Those that are fed."""
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether there are two components, with an equilibrium curve from one pure liquid to the other."""
+        mixture = self.column.mixture
+        fed = {mixture.names[i] for i in self.components}
+        if len(fed) != 2 or fed & (mixture.noncondensable | mixture.nonvolatile):
+            return False
+        critical = mixture.critical_pressures() if mixture.vapor_internals else {}
+        return all(pressures(self.column).max() < critical.get(name, np.inf) for name in fed)
+
+    @property
+    def condenser(self) -> Condenser:
+        return "total" if self.column.layout.condenser == "total" else "partial"
+
+    @property
+    def is_adiabatic(self) -> bool:
+        """Whether no tray is heated or cooled."""
+        return not any(value(duty) for path, duty in self.column.given.items() if path[0] == "heat")
+
+    @property
+    def is_isobaric(self) -> bool:
+        return not (self.column.mixture.uses_pressure and spread(pressures(self.column)))
+
+    def reflux_cooling(self, distillate: np.ndarray) -> float:
+        """The enthalpy by which a subcooled reflux of this composition lies below its bubble point."""
+        if not (kelvin := value(self.column.given.get(("subcooling",), 0.0))):
+            return 0.0
+        mixture, P = self.column.mixture, pressures(self.column)[:1]
+        T, x, _ = saturate(mixture, P, distillate, 0.0)
+        boiling, cold = (np.asarray(mixture.liquid(t, P, x).enthalpy).item() for t in (T, T - kelvin))
+        return float(boiling - cold)
+
+    def q(self) -> float:
+        """The liquid that each mole of feed adds to its tray."""
+        stream, feed, mixture = self.column.inlets[0], self.feed, self.column.mixture
+        layout, P, extent = self.column.layout, feed.pressure, feed.vapor_fraction
+        on_tray = float(pressures(self.column)[layout.stage(layout.feeds[stream.name])])
+        # With an energy balance the feed keeps its enthalpy as it comes to the tray's pressure.
+        is_let_down = layout.energy == "balance" and mixture.uses_pressure and abs(P / on_tray - 1) > 1e-9
+        if is_let_down:
+            P = on_tray
+            extent = flash_at_enthalpy(mixture, feed.z, P, feed.enthalpy, feed.temperature).extent
+        by_heat = is_let_down or (
+            stream.flash is not None and mixture.has_enthalpy and not stream.is_saturated()
+        )
+        if not by_heat or 0 <= extent <= 1:
+            return float(1 - extent)
+        bubble, dew = (flash_at_fraction(mixture, feed.z, P, v).enthalpy or 0.0 for v in (0, 1))
+        return float((dew - feed.enthalpy) / (dew - bubble))
+
+
+def as_contactor(column: Column) -> Contactor | None:
+    layout = column.layout
+    if layout.has_condenser or layout.has_reboiler or layout.side_draws:
+        return None
+    if sorted(layout.feeds.values()) != [1, layout.trays]:
+        return None
+
+    def place(stream: Stream) -> float:
+        if layout.trays > 1:
+            return layout.feeds[stream.name]
+        # On a single tray, only their volatility tells the gas from the liquid.
+        state = stream.values()
+        T = value(column.given.get(("temperature",), column.stages[0].temperature))
+        return float(state.z @ np.log(k_values(column.mixture, T, pressures(column)[0], state.z, state.z)))
+
+    liquid, gas = sorted(column.inlets, key=place)
+    return Contactor(column, liquid.name, gas.name, liquid.values(), gas.values())
+
+
+def as_still(column: Column) -> Still | None:
+    layout = column.layout
+    if not (layout.has_condenser and layout.has_reboiler) or layout.side_draws or len(layout.feeds) != 1:
+        return None
+    feed = column.inlets[0].values()
+    return Still(column, feed, np.flatnonzero(feed.z > ABSENT).tolist())
+
+
+def pressures(column: Column) -> np.ndarray:
+    """Of each stage."""
+    return np.array([value(top + depth * (bottom - top)) for top, bottom, depth in column.pressure_profile()])
+
+
+def efficiencies(column: Column, components: list[int]) -> np.ndarray:
+    """Murphree's efficiency: a row for each tray, and a column for each of `components`."""
+    trays = (column.efficiencies(tray) for tray in range(1, column.layout.trays + 1))
+    return np.array([[value(given[i]) if given else 1.0 for i in components] for given in trays])
+
+
+def spread(values: np.ndarray) -> float:
+    """By what fraction the largest exceeds the smallest."""
+    return float(values.max() / max(values.min(), 1e-300) - 1)

@@ -1,0 +1,39 @@
+"""Which methods check which column.
+
+Each method rates the solved column from its inlets. Whether its assumptions hold is read from the
+rigorous profiles, never from how well the two answers agree.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.shortcuts.absorption import absorption_checks
+from traywise.flowsheets.shortcuts.classical import as_contactor, as_still
+from traywise.flowsheets.shortcuts.distillation import distillation_checks
+from traywise.flowsheets.shortcuts.record import UNRATABLE, Check, record, unrated
+from traywise.flowsheets.solve.snapshot import Snapshot, Stages
+from traywise.models.column.column import Column
+
+
+def shortcut_checks(plant: Plant, snapshot: Snapshot) -> list[Check]:
+    """Every check that applies, column by column."""
+    checks: list[Check] = []
+    with np.errstate(all="ignore"):
+        for name, stages in snapshot.stages.items():
+            column = plant.units[name]
+            assert isinstance(column, Column)
+            try:
+                checks.extend(_column_checks(column, stages, snapshot))
+            except UNRATABLE as error:
+                # The solve is good, whatever a shortcut makes of it.
+                checks.append(record(column, "mccabe_thiele", "products", None, None, [unrated(error)], {}))
+    return checks
+
+
+def _column_checks(column: Column, stages: Stages, snapshot: Snapshot) -> Iterator[Check]:
+    if still := as_still(column):
+        yield from distillation_checks(still, stages, snapshot)
+    elif contactor := as_contactor(column):
+        yield from absorption_checks(contactor, stages)

@@ -1,0 +1,169 @@
+"""From a cold model to an audited answer, or to the reason that there is none.
+
+1. Estimate every unit by shortcut methods, and let IPOPT solve the whole flowsheet from there.
+2. If that fails, swap the specs for easy ones (the units' handles) and let the plant settle in time.
+3. Move from what it reaches there to the user's specs along a path of solutions. IPOPT finishes.
+4. If the path ends first, see where and why.
+"""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from traywise.flowsheets.audit.flowsheet import audit
+from traywise.flowsheets.diagnosis.azeotropes import check_azeotropes
+from traywise.flowsheets.diagnosis.balances import check_independent, check_possible
+from traywise.flowsheets.diagnosis.equations import check_determined, failure
+from traywise.flowsheets.diagnosis.equipment import check_equipment, check_objections
+from traywise.flowsheets.diagnosis.limits import Search
+from traywise.flowsheets.diagnosis.phases import check_condensers, check_critical, check_two_phases
+from traywise.flowsheets.initialize.flowsheet import start_plant
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.solve.snapshot import Snapshot, take_snapshot
+from traywise.flowsheets.specs import miscount
+from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
+from traywise.models.core.findings import TOLERANCE, Findings
+from traywise.models.stream.initialize import refresh_flashes
+from traywise.solvers import ipopt
+from traywise.solvers.continuation import Follower
+from traywise.solvers.relaxation import Holdup, lagging_entries, relax
+
+DIRECT_ITERATIONS = 20
+OPTIMISING_ITERATIONS = 400
+
+
+@dataclass
+class Solution:
+    snapshot: Snapshot
+    findings: Findings
+    backend: str
+    iterations: int
+    strategy: str
+    seconds: float = 0.0
+    warnings: list[str] = field(default_factory=list)
+
+
+class Solver:
+    """One solve of one plant."""
+
+    def __init__(self, plant: Plant, route: str) -> None:
+        try:
+            self.route = ipopt.choose(route)
+        except ipopt.SolverUnavailable as error:
+            raise InvalidInput(f"solver: {error}") from None
+        self.plant, self.iterations = plant, 0
+        self.rejected: Findings | None = None
+        """The audit of the last answer that IPOPT accepted and the audit did not."""
+
+    def run(self) -> Solution:
+        began, plant = time.perf_counter(), self.plant
+        with plant.solving() as problem, np.errstate(all="ignore"):
+            freedom = problem.degrees_of_freedom
+            if freedom < 0 or (freedom > 0 and problem.objective_row is None):
+                raise miscount(plant, freedom)
+            was_warm, plant.is_warm = plant.is_warm, False
+            solution = self._attempt("warm start") if was_warm else None
+            solution = solution or self._from_cold(problem.is_square)
+            solution.warnings = check_determined(plant, plant.problem(), is_solved=True)
+        check_objections(plant)
+        plant.is_warm = True
+        solution.seconds = time.perf_counter() - began
+        return solution
+
+    def _from_cold(self, is_square: bool) -> Solution:
+        plant = self.plant
+        start_plant(plant)
+        check_equipment(plant)
+        check_condensers(plant)
+        check_independent(plant)
+        check_critical(plant, has_failed=False)
+        for branch in range(plant.aim.branches * is_square):
+            if branch:
+                start_plant(plant, branch)
+            if solution := self._attempt("direct"):
+                return solution
+
+        check_possible(plant)
+        azeotropes = check_azeotropes(plant)
+        errors: list[TraywiseError] = []
+        for branch in range(plant.aim.branches):
+            if plant.aim.branches > 1:
+                start_plant(plant, branch)
+            try:
+                return self._continue()
+            except (Infeasible, SolveFailed) as error:
+                errors.append(error)
+        # A branch that was not explored to its end leaves the question open.
+        if failed := [error for error in errors if isinstance(error, SolveFailed)]:
+            remarks = [str(failed[0]), check_critical(plant, has_failed=True), azeotropes]
+            raise SolveFailed(" ".join(filter(None, remarks)))
+        raise Infeasible(f"{min(errors, key=lambda error: getattr(error, 'miss', 0.0))} {azeotropes}".strip())
+
+    def _attempt(self, strategy: str) -> Solution | None:
+        """IPOPT from the values in the model, which stay as they are if it does not converge."""
+        plant = self.plant
+        plant.rescale_specs()
+        before = plant.problem()
+        start = before.start()
+        for attempt in range(3):
+            problem = plant.problem() if attempt else before
+            limit = DIRECT_ITERATIONS if problem.is_square else OPTIMISING_ITERATIONS
+            outcome = ipopt.solve(problem, problem.start(), self.route, limit)
+            self.iterations += outcome.iterations
+            violation = problem.violations(outcome.x).max()
+            if violation > 0.1 * TOLERANCE or not (outcome.converged or problem.is_square):
+                break
+            problem.store(outcome.x)
+            snapshot = take_snapshot(plant)
+            findings = audit(plant, snapshot)
+            findings.add("constraints", violation, "the Pyomo model")
+            if findings.passed:
+                return Solution(snapshot, findings, self.route, self.iterations, strategy)
+            self.rejected = findings
+            if not refresh_flashes(plant):
+                break
+        before.store(start)
+        return None
+
+    def _continue(self) -> Solution:
+        plant = self.plant
+        holdups = [holdup for unit in plant.units.values() for holdup in unit.holdups()]
+        steps = 150 + 4 * len(holdups)
+        if self._settle(holdups, steps) is not None:
+            # A poor estimate can be a worse start than none.
+            start_plant(plant, plant.aim.branch, is_flat=True)
+            if (error := self._settle(holdups, steps)) is not None:
+                check_two_phases(plant)
+                raise error
+        problem = plant.problem()
+        if problem.is_square:
+            x, follower = problem.start(), Follower(problem, plant.handles(), holdups, steps)
+            track = follower.follow(problem, x)
+            problem.store(track.x)
+            search = Search(plant, problem, follower)
+            if not (track.arrived or (track.wall is None and search.past_a_pinch(track))):
+                if track.wall is None:
+                    check_determined(plant, problem)
+                remark = (
+                    f"The way to the specs ended {search.limit(track)}." if track.wall is not None else ""
+                )
+                if not search.around(track, x):
+                    raise failure(problem, None, remark)
+        solution = self._attempt("continuation")
+        if solution is None:
+            raise failure(plant.problem(), self.rejected)
+        return solution
+
+    def _settle(self, holdups: Sequence[Holdup], steps: int) -> SolveFailed | None:
+        """Solve the flowsheet with its handles in place of the specs. Returns the error, if any."""
+        plant = self.plant
+        with plant.changed(fix=plant.handles(), deactivate=plant.added_rows()) as easy:
+            settled = False
+            if easy.is_square:
+                x, settled = relax(
+                    easy, easy.start(), lagging_entries(easy, holdups), easy.bounds()[0], steps
+                )
+                easy.store(x)
+            return None if settled else failure(easy, self.rejected)

@@ -1,0 +1,44 @@
+"""The next of many solves of one plant, a short step from the last, without IPOPT's set-up."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from traywise.flowsheets.audit.flowsheet import audit
+from traywise.flowsheets.diagnosis.equations import check_determined
+from traywise.flowsheets.diagnosis.equipment import check_objections
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.solve.driver import Solution
+from traywise.flowsheets.solve.snapshot import take_snapshot
+from traywise.solvers.tracker import Tracker
+
+
+class Tracking:
+    """Starts at the `solution` in the model, and serves while only the inputs at `place` change."""
+
+    def __init__(self, plant: Plant, solution: Solution, place: Sequence[float]) -> None:
+        self.plant, self._solution = plant, solution
+        self._tracker = Tracker(plant.problem(), place)
+
+    def solve(self, place: Sequence[float]) -> Solution | None:
+        """An audited solution. Or None, which leaves the last in the model and ends the tracking."""
+        plant, problem = self.plant, self._tracker.problem
+        last = problem.start()
+        plant.rescale_specs()
+        with np.errstate(all="ignore"):
+            if not problem.is_square or (found := self._tracker.move(place)) is None:
+                return None
+            problem.store(found[0])
+            snapshot = take_snapshot(plant)
+            findings = audit(plant, snapshot)
+            findings.add("constraints", found[1], "the Pyomo model")
+            if not findings.passed:
+                problem.store(last)
+                return None
+            self._solution = replace(self._solution, snapshot=snapshot, findings=findings)
+            # While old factors serve, the Jacobian is much as it was, and so is this verdict on it.
+            if self._tracker.factorisations:
+                self._solution.warnings = check_determined(plant, problem, True, self._tracker.factors)
+        check_objections(plant)
+        return self._solution

@@ -1,0 +1,46 @@
+"""What a shortcut method hands to the rigorous search."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from traywise.flowsheets.model import Plant
+from traywise.models.shortcut.curve import Equilibrium
+
+METHODS = {
+    "kremser": "Kremser",
+    "mccabe_thiele": "McCabe-Thiele",
+    "ponchon_savarit": "Ponchon-Savarit",
+    "fug": "Fenske-Underwood-Gilliland",
+}
+
+
+@dataclass
+class Plan:
+    """A column at its design flow or reflux, with only the trays left to find."""
+
+    rating: Mapping[str, Any]
+    """The case, with specs that any number of trays can meet in place of the separation."""
+    margin: Callable[[Plant], float]
+    """By how much a solved column beats the specs, on a logarithmic scale. Negative if it misses."""
+    limit: tuple[Mapping[str, Any], Callable[[Plant], str]]
+    """The case that meets the specs with the flow or reflux free, and how to word its answer."""
+    setting: str
+    """The design flow or reflux, in words."""
+    key: str
+    """The component whose mole fractions `equilibrium` and the diagrams show."""
+    equilibrium: Equilibrium
+    imbalance: Callable[[Plant], float] | None = None
+    """Where the distillate flow in `rating` is only an estimate: about how much too large it is, or zero."""
+    trays: int = 20
+    feed_tray: int | None = None
+    """With `trays`, where the search starts. None for an absorber or stripper."""
+    report: dict[str, Any] = field(default_factory=dict)
+    """The shortcuts' part of the result's `design`."""
+    shortcuts: dict[str, Any] = field(default_factory=dict)
+    """The results that have a `diagram`: "minimum", "total_reflux", and one for each method."""
+    notes: list[str] = field(default_factory=list)
+    objection: str = ""
+    """Why the shortcut finds no column, where its assumptions leave the last word to the rigorous model."""
+    refusal: str = ""
+    """Why the case has no design, even if the rigorous model overrules the objection."""

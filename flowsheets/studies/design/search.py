@@ -1,0 +1,166 @@
+"""The fewest trays and the best feed tray, on the rigorous model."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from traywise.flowsheets.model import Plant
+from traywise.flowsheets.solve.driver import Solution, Solver
+from traywise.flowsheets.studies.design.plan import Plan
+from traywise.flowsheets.studies.design.task import Task, show, stated
+from traywise.flowsheets.workspace import Bench
+from traywise.models.column.table import MAX_TRAYS
+from traywise.models.core.errors import Infeasible, SolveFailed
+from traywise.models.core.paths import format_path
+from traywise.models.schema.inputs import FREE
+
+ROUNDING = 1e-9
+"""A margin that is within this of another is the same."""
+MANY_TRAYS = 40
+MOST_STEPS = 12
+TALLEST = 300
+"""The search goes this far, or to twice the shortcut's count."""
+
+
+def first(holds: Callable[[int], bool], guess: int, low: int, high: int) -> int | None:
+    """The least number from `low` to `high` that `holds`, given that all above it do too.
+
+    It gallops from `guess` and then bisects, so a right guess costs two calls.
+    """
+    below, above = low - 1, high + 1
+    at, step = min(max(guess, low), high), 1
+    while above - below > 1:
+        if holds(at):
+            above = at
+        else:
+            below = at
+        if below < low:
+            at = max(above - step, low)
+        elif above > high:
+            at = min(below + step, high)
+        else:
+            at = (below + above) // 2
+        step *= 2
+    return above if above <= high else None
+
+
+@dataclass
+class Trial:
+    trays: int
+    feed_tray: int | None
+    plant: Plant
+    solution: Solution
+    margin: float
+
+    @property
+    def meets(self) -> bool:
+        return self.margin >= -ROUNDING
+
+
+class Search:
+    """No column is solved twice."""
+
+    def __init__(self, task: Task, plan: Plan, solver: str) -> None:
+        self.task, self.plan, self.solver = task, plan, solver
+        self.place = next(iter(task.table.feeds.values())) if plan.feed_tray else None
+        self.feed_depth = ((plan.feed_tray or 1) - 0.5) / plan.trays
+        self.tallest = min(max(TALLEST, 2 * plan.trays), MAX_TRAYS)
+        self.trials: dict[tuple[int, int | None], Trial] = {}
+        self.misses: list[Trial] = []
+        self.rating = plan.rating
+
+    def run(self) -> Trial:
+        fewest = self.place if isinstance(self.place, int) else 1
+        trays = first(self._is_enough, self.plan.trays, fewest, max(self.tallest, fewest))
+        if trays is None:
+            raise self._out_of_reach(self.misses[-1])
+        return self._best(trays)
+
+    def _is_enough(self, trays: int) -> bool:
+        if self._trial(trays, self._likely_feed(trays)).meets or (trial := self._best(trays)).meets:
+            return True
+        if self._is_pinched(trial):
+            raise self._out_of_reach(trial)
+        self.misses.append(trial)
+        return False
+
+    def _is_pinched(self, trial: Trial) -> bool:
+        """Whether the tallest column would miss, even if each further tray gained as much as the last."""
+        if trial.trays < MANY_TRAYS or not self.misses or any(each.meets for each in self.trials.values()):
+            return False
+        before = self.misses[-1]
+        gain = (trial.margin - before.margin) / (trial.trays - before.trays)
+        return trial.margin + max(gain, 0.0) * (self.tallest - trial.trays) < 0
+
+    def _likely_feed(self, trays: int) -> int | None:
+        if self.place == FREE:
+            return min(int(self.feed_depth * trays) + 1, trays)
+        return {"top": 1, "bottom": trays}.get(self.place or "", self.place)
+
+    def _best(self, trays: int) -> Trial:
+        feed = self._likely_feed(trays)
+        if self.place != FREE:
+            return self._trial(trays, feed)
+
+        def is_past_the_peak(tray: int) -> bool:
+            return self._trial(trays, tray + 1).margin <= self._trial(trays, tray).margin + ROUNDING
+
+        first(is_past_the_peak, feed or 1, 1, trays - 1)
+        self._trial(trays, feed)
+        best = max((t for t in self.trials.values() if t.trays == trays), key=lambda trial: trial.margin)
+        self.feed_depth = ((best.feed_tray or 1) - 0.5) / trays
+        return best
+
+    def _trial(self, trays: int, feed_tray: int | None) -> Trial:
+        if (trays, feed_tray) not in self.trials:
+            try:
+                plant, solution = self._rate(trays, feed_tray)
+            except (Infeasible, SolveFailed) as error:
+                where = f"With {trays} trays and {self.plan.setting}, the rigorous model has no answer."
+                raise type(error)(f"{self.plan.objection} {where} {error}".strip()) from None
+            self.trials[trays, feed_tray] = Trial(trays, feed_tray, plant, solution, self.plan.margin(plant))
+        return self.trials[trays, feed_tray]
+
+    def _rate(self, trays: int, feed_tray: int | None) -> tuple[Plant, Solution]:
+        """At the distillate flow that balances the specs, found by secant steps if need be."""
+        plant, solution = self._solve(self.rating, trays, feed_tray)
+        path, last = (self.task.table.top, "flow"), None
+        for _ in range(MOST_STEPS):
+            if not (self.plan.imbalance and (excess := self.plan.imbalance(plant))):
+                break
+            flow, rest = plant.value(path), plant.value((self.task.table.bottom, "flow"))
+            slope = (excess - last[1]) / (flow - last[0]) if last and flow != last[0] else 1.0
+            step = min(max(-excess / (slope if slope > 0 else 1.0), -flow / 4), rest / 4)
+            last, given = (flow, excess), self.task.flow(flow + step)
+            self.rating = {**self.rating, "specs": {**self.rating["specs"], format_path(path): given}}
+            data = self.task.with_trays(self.rating, trays, feed_tray)
+            plant = Bench(data, self.task.folder, built=plant).plant()
+            solution = Solver(plant, self.solver).run()
+        return plant, solution
+
+    def _solve(self, data: Mapping[str, Any], trays: int, feed_tray: int | None) -> tuple[Plant, Solution]:
+        plant = Bench(self.task.with_trays(data, trays, feed_tray), self.task.folder).plant()
+        return plant, Solver(plant, self.solver).run()
+
+    def _out_of_reach(self, trial: Trial) -> Infeasible:
+        specs = self.task.separation("reflux_ratio")
+        reached = " and ".join(show(trial.plant.value(spec.path), spec.given) for spec in specs)
+        fed = f" and the feed on tray {self.place}" if isinstance(self.place, int) else ""
+        message = (
+            f"With {self.plan.setting}{fed}, no column of up to {self.tallest} trays meets "
+            f"{' and '.join(map(stated, specs))}: on the rigorous model {trial.trays} trays give {reached}."
+        )
+        doubt = self.plan.objection
+        if self.task.times_minimum and self.place == FREE and not doubt:
+            least = self.plan.report["minimum_reflux"]
+            doubt = f"The shortcut's minimum reflux ratio, {least:.6g}, is too low here. Raise times_minimum."
+        return Infeasible(" ".join(filter(None, [message, self._needed(trial), doubt])))
+
+    def _needed(self, trial: Trial) -> str:
+        """The flow or reflux with which this column would meet the specs, if that can be found."""
+        data, word = self.plan.limit
+        try:
+            plant, _ = self._solve(data, trial.trays, trial.feed_tray)
+        except (Infeasible, SolveFailed):
+            return ""
+        return f"They would need {word(plant)}."

@@ -1,0 +1,1 @@
+"""A column as a stack of stages, and the kinds of stage."""

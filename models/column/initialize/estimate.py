@@ -1,0 +1,244 @@
+"""Start values for a column, from its feeds and the specs."""
+
+from copy import copy
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from pyomo.core import value
+
+from traywise.models.column.column import Column
+from traywise.models.column.initialize.growth import grow
+from traywise.models.column.initialize.profile import Profile
+from traywise.models.column.initialize.regenerator import is_regenerator, start_regenerator
+from traywise.models.column.initialize.targets import choose_handles
+from traywise.models.core.maths import total
+from traywise.models.core.roots import rising_root
+from traywise.models.phases import HEAT_SCALE, assign, load_phases
+from traywise.models.stream.stream import FLOOR, State
+from traywise.models.thermo import flash
+from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE, Mixture
+
+if TYPE_CHECKING:
+    from traywise.flowsheets.model import Plant
+
+SWEEPS = 12
+UNSETTLED = 0.05
+
+
+def start_column(column: Column, plant: "Plant") -> None:
+    profile = _fed_profile(column, plant.mixture)
+    with np.errstate(all="ignore"):
+        if is_regenerator(column, profile):
+            start_regenerator(column, profile, plant)
+        elif _is_wide_boiling(column, profile):
+            _sum_rates(column, profile, plant)
+        else:
+            _bubble_point(column, profile, plant)
+    _load(column, profile, plant)
+
+
+def _fed_profile(column: Column, mixture: Mixture) -> Profile:
+    layout, count = column.layout, len(column.stages)
+    P = np.array([[value(a) + depth * (value(b) - value(a))] for a, b, depth in column.pressure_profile()])
+    fed, vapor_fed, heat_fed = np.zeros((count, len(mixture.names))), np.zeros(count), np.zeros(count)
+    for j, duty in column.heat.items():
+        heat_fed[j] = duty.value if duty.parent_component() is column.block.given else 0.0
+    gas = np.full(len(mixture.names), flash.SMALLEST_FRACTION)
+    for stream in column.inlets:
+        j = layout.stage(layout.feeds[stream.name])
+        if "vapor_fraction" not in stream.known and stream.block.vapor_fraction.fixed:
+            # A feed without a state counts as the phase that most of it would be in the column.
+            split = flash.flash_at_temperature(mixture, stream.values().z, P[j, 0], _temperature(column))
+            stream.block.vapor_fraction.fix(float(split.extent > 0.5))
+        state = stream.values()
+        made = np.clip(state.vapor_fraction, 0, 1)
+        if layout.energy == "constant_molar_overflow":
+            made = value(stream.vapor_made())
+        fed[j] += state.flows
+        vapor_fed[j] += state.flow * made
+        heat_fed[j] += state.flow * state.enthalpy
+        gas += [value(flow) * (j == count - 1) for flow in stream.vapor_flows()]
+    efficiency = np.ones_like(fed)
+    for number in range(1, layout.trays + 1):
+        if given := column.efficiencies(number):
+            efficiency[layout.stage(number)] = [min(value(e), 1.0) for e in given]
+    return Profile(layout, mixture, P, fed + FLOOR, vapor_fed, heat_fed, efficiency, gas / gas.sum())
+
+
+def _temperature(column: Column) -> float:
+    if column.layout.energy == "isothermal":
+        return value(column.given.get(("temperature",), NOMINAL_TEMPERATURE))
+    states = [stream.values() for stream in column.inlets]
+    # A liquid holds about three times the heat of a gas.
+    weights = [state.flow * (3 - 2 * np.clip(state.vapor_fraction, 0, 1)) for state in states]
+    return float(np.average([state.temperature for state in states], weights=weights))
+
+
+def _is_wide_boiling(column: Column, profile: Profile) -> bool:
+    """Whether the feeds set the temperatures and the summations the flows, not the other way round."""
+    layout = column.layout
+    if layout.energy != "balance" or layout.has_condenser or layout.has_reboiler:
+        return layout.energy == "isothermal"
+    z = profile.fed.sum(axis=0) / profile.fed.sum()
+    ln_k = profile.mixture.ln_k_estimate(np.array([_temperature(column)]), profile.P[0], z)
+    return bool(np.log(z @ np.exp(ln_k)) + np.log(z @ np.exp(-ln_k)) > 1.5)
+
+
+def _sum_rates(column: Column, profile: Profile, plant: "Plant") -> None:
+    mixture, z = profile.mixture, profile.fed.sum(axis=0) / profile.fed.sum()
+    profile.T = np.full_like(profile.P, _temperature(column))
+    mixture.check_conditions(profile.T, profile.P)
+    if column.handles:
+        choose_handles(plant, column, profile, 0 * z, HEAT_SCALE, 0)
+    profile.balance_flows(energy=False)
+    liquid = min((stream.values() for stream in column.inlets), key=lambda state: state.vapor_fraction)
+    profile.x = np.tile(liquid.z, (len(profile.P), 1))
+    ln_k = mixture.ln_k_estimate(profile.T, profile.P, profile.x)
+    least = np.inf
+    for _ in range(1 if plant.aim.is_flat else SWEEPS):
+        before = dict(vars(profile))
+        change = profile.sum_rates_sweep(np.exp(ln_k))
+        if change > max(least, 0.01):
+            # In a long column the sweeps can swing ever wider.
+            vars(profile).update(before)
+            break
+        least, step = change, _ln_k(profile) - ln_k
+        if change < 1e-3 and np.abs(step).max() < 1e-2:
+            break
+        ln_k += np.clip(0.6 * step, -1, 1)
+
+
+def _ln_k(profile: Profile) -> np.ndarray:
+    """The rigorous value, where both phases exist."""
+    mixture, T, P, x, y = profile.mixture, profile.T, profile.P, profile.x, profile.y
+    real: np.ndarray = mixture.is_real(T, P, x, "liquid") & mixture.is_real(T, P, y, "vapor")
+    ln_k: np.ndarray = mixture.ln_k(T, P, x, y)
+    if not real.all():
+        ln_k[~real] = mixture.ln_k_estimate(T, P, x)[~real]
+    return ln_k
+
+
+def _rough_temperature(
+    mixture: Mixture, P: np.ndarray, z: np.ndarray, vapor_fraction: np.ndarray
+) -> np.ndarray:
+    def imbalance(T: np.ndarray) -> np.ndarray:
+        K = np.exp(mixture.ln_k_estimate(T, P, z))
+        x = z / (1 + vapor_fraction * (K - 1))
+        return np.log(total(K * x) / total(x))
+
+    return rising_root(imbalance, NOMINAL_TEMPERATURE + 0 * P, 30.0, (60.0, 900.0), 1e-3)
+
+
+def _bubble_point(column: Column, profile: Profile, plant: "Plant") -> None:
+    layout, mixture, fed = column.layout, profile.mixture, profile.fed.sum(axis=0)
+    z, P = fed / fed.sum(), profile.P.mean(axis=0)
+    # Half of what can change phase is vapour.
+    stays = [
+        sum(z[i] for i, name in enumerate(mixture.names) if name in kind)
+        for kind in (mixture.noncondensable, mixture.nonvolatile)
+    ]
+    share = 0.5 * (1 + stays[0] - stays[1])
+    T = _rough_temperature(mixture, P, z, np.array([share]))
+    ln_alpha = np.clip(mixture.ln_k_estimate(T, P, z), -15, 15)
+    latent = _latent(mixture, T, P, z, ln_alpha)
+    up, branches = choose_handles(plant, column, profile, ln_alpha, latent, plant.aim.branch)
+    plant.aim.branches = max(plant.aim.branches, branches)
+
+    ends = np.array([fed * up, fed * (1 - up)]) + flash.SMALLEST_FRACTION
+    ends /= total(ends)
+    if layout.has_reboiler or layout.has_condenser:
+        limits = _rough_temperature(mixture, profile.P[[0, -1]], ends, np.array([[0.95], [0.02]]))
+    else:
+        limits = np.full((2, 1), _temperature(column))
+    depth = np.linspace(0, 1, len(profile.P))[:, None]
+    profile.T = limits[0] + depth * (limits[1] - limits[0])
+    profile.x = 0.5 * z + 0.5 * (ends[0] + depth * (ends[1] - ends[0]))
+    profile.balance_flows(energy=False)
+    if plant.aim.is_flat:
+        return _fill(profile, z, share)
+    sweep, spare = partial(_sweeps, column, dict(profile.ratios)), copy(profile)
+    if (change := sweep(profile, True)) > UNSETTLED and grow(spare, sweep) < min(change, UNSETTLED):
+        vars(profile).update(vars(spare))
+
+
+def _sweeps(column: Column, aim: dict[str, float], profile: Profile, is_guess: bool) -> float:
+    """Returns the size of the last change."""
+    mixture = profile.mixture
+    for sweep in range(0 if is_guess else 4, SWEEPS):
+        ln_k = _ln_k(profile) if sweep > 2 else mixture.ln_k_estimate(profile.T, profile.P, profile.x)
+        ln_k[0, column.stages[0].dissolved] = 0.0
+        change = profile.bubble_point_sweep(np.exp(ln_k))
+        if column.layout.energy == "balance" and sweep > 1:
+            _update_flows(column, profile, aim)
+        if change < 5e-3 and sweep > 3:
+            break
+    return change
+
+
+def _fill(profile: Profile, z: np.ndarray, share: float) -> None:
+    """Every stage holds the feeds' mixture, partly boiled, as when a real column starts up."""
+    split = flash.flash_at_fraction(profile.mixture, z, float(profile.P.mean()), share)
+    if split.temperature not in flash.TEMPERATURES:
+        profile.T, profile.x, profile.y = (
+            np.tile(a, (len(profile.P), 1)) for a in (split.temperature, split.x, split.y)
+        )
+    else:
+        profile.y = profile.x
+
+
+def _latent(mixture: Mixture, T: np.ndarray, P: np.ndarray, z: np.ndarray, ln_k: np.ndarray) -> float:
+    """J/mol, by Clausius and Clapeyron."""
+    slope = mixture.ln_k_estimate(T + 1, P, z) - mixture.ln_k_estimate(T, P, z)
+    weights = z * (np.abs(ln_k) < 15) + 1e-30
+    return float(np.clip(8.314 * T[0] ** 2 * np.average(slope, weights=weights), 5e3, 1e5))
+
+
+def _update_flows(column: Column, profile: Profile, aim: dict[str, float]) -> None:
+    """Energy balances, with more reflux or boil-up than `aim` if a section would otherwise run dry."""
+    key = next((key for key in ("reflux_ratio", "boilup_ratio") if key in column.handles), None)
+    for factor in (1.0, 1.3, 1.8, 2.5, 4.0):
+        profile.ratios = aim | ({key: factor * (aim[key] + 0.3) - 0.3} if key else {})
+        if profile.balance_flows(energy=True):
+            return
+    # The temperatures are still too rough for energy balances.
+    profile.ratios = dict(aim)
+    profile.balance_flows(energy=False)
+
+
+def _load(column: Column, profile: Profile, plant: "Plant") -> None:
+    layout, mixture, block = column.layout, profile.mixture, column.block
+    T, P, x, y, L, V = profile.T, profile.P, profile.x, profile.y, profile.L, profile.V
+    load_phases(column.stages, mixture, T, P, x, y)
+    for j, stage in enumerate(column.stages):
+        assign([stage.liquid.flow, stage.vapor.flow, stage.block.closure], [L[j], V[j], 0.0])
+        if (star := stage.block.component("ln_y_star")) is not None:
+            assign(star.values(), np.log(x[j]) + mixture.ln_k(T[j], P[j], x[j], y[j]))
+    if layout.has_reboiler:
+        profile.ratios["boilup_ratio"] = V[-1] / L[-1]
+    for name in layout.side_draws:
+        profile.ratios[f"draw_fraction.{name}"] = 1 - 1 / (1 + profile.ratios[f"draw_ratio.{name}"])
+    given = {spec.path[1]: spec.target for spec in plant.active_specs() if spec.path[0] == column.name}
+    assign(column.handles.values(), [given.get(key) or profile.ratios[key] for key in column.handles])
+
+    top_T = T[0, 0]
+    if column.reflux_state is not None:
+        top_T -= column.given["subcooling",].value
+        column.reflux_state.load(mixture, flash.flash_at_temperature(mixture, x[0], P[0, 0], top_T), P[0, 0])
+    flows = [profile.top, L[-1]]
+    for name, (tray, phase) in layout.side_draws.items():
+        flows.append(
+            profile.ratios[f"draw_ratio.{name}"] * (L if phase == "liquid" else V)[layout.stage(tray)]
+        )
+    for stream, (j, phase), flow in zip(column.outlets, layout.product_places(), flows):
+        heat = getattr(column.stages[j], phase).enthalpy
+        z, temperature = (x if phase == "liquid" else y)[j], top_T if stream is column.outlets[0] else T[j, 0]
+        stream.load(
+            State(flow, z, temperature, P[j, 0], getattr(heat, "value", None), float(phase == "vapor"))
+        )
+
+    for j, duty in column.heat.items():
+        if duty.parent_component() is not block.given:
+            stage = column.stages[j]
+            leaving = stage.liquid_out * stage.liquid.enthalpy + stage.vapor_out * stage.vapor.enthalpy
+            assign([duty], value(leaving - sum(inflow.flow * inflow.enthalpy for inflow in stage.inflows)))

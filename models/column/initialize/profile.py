@@ -1,0 +1,157 @@
+"""A column's profile on floats, by sweeps of the tridiagonal component balances."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from traywise.models.column.column import Layout
+from traywise.models.core.maths import total
+from traywise.models.thermo.flash import SMALLEST_FRACTION, TEMPERATURES
+from traywise.models.thermo.mixture import Mixture
+
+LEAST_FLOW = 1e-3
+"""No start flow is less than this share of the largest."""
+
+
+@dataclass
+class Profile:
+    """Arrays have a row for each stage. `ratios` are the column's handles."""
+
+    layout: Layout
+    mixture: Mixture
+    P: np.ndarray
+    fed: np.ndarray
+    vapor_fed: np.ndarray
+    heat_fed: np.ndarray
+    """The feeds' enthalpy and any given duty, in W."""
+    efficiency: np.ndarray
+    gas: np.ndarray
+    """Composition of the vapour below the last stage."""
+    ratios: dict[str, float] = field(default_factory=dict)
+    T: np.ndarray = field(init=False)
+    x: np.ndarray = field(init=False)
+    y: np.ndarray = field(init=False)
+    L: np.ndarray = field(init=False)
+    V: np.ndarray = field(init=False)
+    top: float = field(init=False)
+
+    def draws(self, phase: str) -> np.ndarray:
+        """Each stage's side draws, as a multiple of the flow that goes on."""
+        ratios = np.zeros(len(self.P))
+        for name, (tray, drawn) in self.layout.side_draws.items():
+            ratios[self.layout.stage(tray)] += self.ratios[f"draw_ratio.{name}"] * (drawn == phase)
+        return ratios
+
+    def outflows(self) -> tuple[np.ndarray, np.ndarray]:
+        """Liquid and vapour that leave each stage, draws included."""
+        liquid = self.L * (1 + self.draws("liquid"))
+        liquid[0] += self.top * (self.layout.condenser == "total")
+        return liquid, self.V * (1 + self.draws("vapor"))
+
+    def enthalpies(self) -> tuple[np.ndarray, np.ndarray]:
+        liquid, vapor = (
+            self.mixture.liquid(self.T, self.P, self.x),
+            self.mixture.vapor(self.T, self.P, self.y),
+        )
+        assert liquid.enthalpy is not None and vapor.enthalpy is not None
+        return liquid.enthalpy[:, 0], vapor.enthalpy[:, 0]
+
+    def balance_flows(self, energy: bool) -> bool:
+        """L and V by energy balances or constant molar overflow. False if any had to be kept positive."""
+        layout, count = self.layout, len(self.P)
+        h, H = self.enthalpies() if energy else (np.zeros(count), np.ones(count))
+        heat = self.heat_fed if energy else self.vapor_fed
+        U, W, F = self.draws("liquid"), self.draws("vapor"), self.fed.sum(axis=1)
+        # Every flow is linear in the top product's, so march down with it at zero and at one.
+        top = np.array([0.0, 1.0])
+        L, V = np.zeros((count + 1, 2)), np.zeros((count + 1, 2))
+        V[0] = top
+        for j in range(count):
+            if j == 0 and layout.has_condenser:
+                L[0] = self.ratios["reflux_ratio"] * top
+                V[0], V[1] = top * (layout.condenser == "partial"), L[0] + top
+                continue
+            if j < count - 1 or not layout.has_reboiler:
+                gained = (
+                    V[j] * (1 + W[j]) * (H[j] - h[j]) - L[j - 1] * (h[j - 1] - h[j]) - heat[j] + F[j] * h[j]
+                )
+                V[j + 1] = gained / max(H[min(j + 1, count - 1)] - h[j], 0.1 * (H - h).mean())
+            L[j] = (L[j - 1] + V[j + 1] + F[j] - V[j] * (1 + W[j])) / (1 + U[j])
+        if not layout.has_reboiler:
+            miss = V[count]
+        elif layout.has_condenser:
+            miss = top - self.ratios["top_share"] * (top + L[count - 1])
+        else:
+            miss = V[count - 1] - self.ratios["boilup_ratio"] * L[count - 1]
+        D = miss[0] / (miss[0] - miss[1])
+        L, V = (flows[:count] @ [1 - D, D] for flows in (L, V))
+        least = LEAST_FLOW * min(F.sum(), max(V.max(), LEAST_FLOW * F.sum()))
+        skip = int(layout.has_condenser)
+        self.L, self.V, self.top = np.maximum(L, least), np.maximum(V, least), max(D, 1e-3 * least)
+        if layout.has_condenser:
+            self.V[0] = self.top * (layout.condenser == "partial")
+        if layout.has_reboiler:
+            self.L[-1] = max(L[-1], 1e-3 * least)
+        return bool(V[skip:].min() > least and L[skip:-1].min(initial=np.inf) > least)
+
+    def balance_components(self, K: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """x and y, not normalised. The elimination subtracts nothing, so traces keep their digits."""
+        liquid_out, vapor_out = self.outflows()
+        L, V = self.L.tolist(), [*self.V.tolist(), 0.0]
+        drawn_liquid, drawn_vapor = (liquid_out - self.L).tolist(), [*(vapor_out - self.V).tolist(), 0.0]
+        EK, bypass = self.efficiency * K, 1 - self.efficiency
+        lost, carried = vapor_out[0] + 0 * K[0], 0.0
+        source, slope = np.empty_like(K), np.empty_like(K)
+        for j in range(len(K)):
+            leak, passing = drawn_liquid[j] + lost * EK[j], lost * bypass[j]
+            pivot = L[j] + leak
+            source[j], slope[j] = (carried + self.fed[j]) / pivot, (V[j + 1] - passing) / pivot
+            carried, lost = L[j] * source[j], drawn_vapor[j + 1] + (V[j + 1] * leak + L[j] * passing) / pivot
+        x, y, below = np.empty_like(K), np.empty_like(K), self.gas
+        for j in reversed(range(len(K))):
+            x[j] = source[j] + slope[j] * below
+            y[j] = below = EK[j] * x[j] + bypass[j] * below
+        return np.maximum(x, SMALLEST_FRACTION), np.maximum(y, SMALLEST_FRACTION)
+
+    def sum_rates_sweep(self, K: np.ndarray) -> float:
+        """For wide-boiling mixtures: the summations correct the flows. Returns the size of the change."""
+        x, y = self.balance_components(K)
+        self.x, self.y = x / total(x), y / total(y)
+        least = LEAST_FLOW**2 * self.fed.sum()
+        self.L, self.V = np.maximum(self.L * x.sum(axis=1), least), np.maximum(self.V * y.sum(axis=1), least)
+        self.top = self.V[0]
+        return float(np.abs(np.log(np.hstack([total(x), total(y)]))).max())
+
+    def bubble_point_sweep(self, K: np.ndarray) -> float:
+        """The summations correct the temperatures. Returns the size of the change."""
+        x, y = self.balance_components(K)
+        if self.layout.has_reboiler and self.layout.has_condenser:
+            x = x * self._theta_correction(x, y)
+        self.x = np.maximum(x / total(x), SMALLEST_FRACTION)
+        excess = total(K * self.x)
+        self.y = K * self.x / excess
+        if (self.efficiency != 1).any():
+            below = self.gas
+            for j in reversed(range(len(K))):
+                below = self.efficiency[j] * self.y[j] + (1 - self.efficiency[j]) * below
+                self.y[j] = below = np.maximum(below, SMALLEST_FRACTION) / below.sum()
+        estimate = self.mixture.ln_k_estimate
+        slope = total(self.y * (estimate(self.T + 1, self.P, self.x) - estimate(self.T, self.P, self.x)))
+        step = np.clip(-np.log(excess) / np.maximum(slope, 5e-3), -0.06 * self.T, 0.06 * self.T)
+        self.T = np.clip(self.T + step, *TEMPERATURES)
+        return float(np.abs(np.log(excess)).max())
+
+    def _theta_correction(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Holland's factors, which shift every component's split alike until the bottoms flow is right."""
+        bottoms = self.L[-1] * x[-1]
+        liquid_out, vapor_out = self.outflows()
+        others = (liquid_out - self.L) @ x + (vapor_out - self.V) @ y + self.V[0] * y[0]
+        fed, odds = bottoms + others, np.log(bottoms / others)
+        shift = 0.0
+        for _ in range(30):
+            down = 1 / (1 + np.exp(-np.clip(odds + shift, -200, 200)))
+            error = fed @ down - self.L[-1]
+            if abs(error) < 1e-9 * self.L[-1]:
+                break
+            shift -= np.clip(error / (fed @ (down * (1 - down)) + 1e-300), -2, 2)
+        return fed / (others + bottoms * np.exp(shift))

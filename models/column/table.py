@@ -1,0 +1,185 @@
+"""`[units.NAME]` with `type = "column"`."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PlainValidator, model_validator
+
+from traywise.models.column.column import Column, Layout
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.paths import Path
+from traywise.models.economics.sizing_table import SizingTable
+from traywise.models.schema.inputs import FREE, Input, input_of, is_word, match_keys, one_or_table
+from traywise.models.schema.quantities import split_number
+from traywise.models.schema.table import Located, Table, choice
+from traywise.models.units.table import Name, UnitTable
+from traywise.models.units.unit import Site
+
+MAX_TRAYS = 2000
+ENERGY_MODELS = ("balance", "constant_molar_overflow", "isothermal")
+
+
+def whole_number(value: Any, *words: str) -> Any:
+    for word in words:
+        if is_word(value, word):
+            return word
+    try:
+        parts = split_number(value) if isinstance(value, str) else None
+        number = parts[0] if parts and not parts[1] else float(getattr(value, "value", value))
+    except (TypeError, ValueError, OverflowError):
+        number = 0.5
+    if isinstance(value, bool) or not number.is_integer():
+        choices = "".join(f' or "{word}"' for word in words)
+        raise InvalidInput(f"must be a whole number{choices}, not {str(value)[:60]!r}.")
+    if not 1 <= number <= MAX_TRAYS:
+        raise InvalidInput(f"must be from 1 to {MAX_TRAYS}, not {number:g}. Tray 1 is the top one.")
+    return int(number)
+
+
+TrayCount = Annotated[Any, PlainValidator(lambda value: whole_number(value, FREE))]
+Place = Annotated[Any, PlainValidator(lambda value: whole_number(value, "top", "bottom"))]
+FeedPlace = Annotated[Any, PlainValidator(lambda value: whole_number(value, "top", "bottom", FREE))]
+
+
+class DrawTable(Table):
+    tray: Place
+    phase: Annotated[Literal["liquid", "vapor", "vapour"], choice("liquid", "vapor", "vapour")]
+
+
+class ColumnTable(UnitTable):
+    trays: TrayCount
+    condenser: Annotated[Literal["none", "total", "partial"], choice("none", "total", "partial")] = "none"
+    reboiler: Annotated[Literal["none", "partial"], choice("none", "partial")] = "none"
+    energy: Annotated[str, choice(*ENERGY_MODELS)] = "balance"
+    temperature: Annotated[Any, input_of("temperature")] = None
+    pressure: Annotated[Any, one_or_table("pressure")] = Field(default_factory=dict)
+    feeds: dict[str, FeedPlace] = Field(min_length=1)
+    top: Name
+    bottom: Name
+    side_draws: dict[Name, DrawTable] = Field(default_factory=dict)
+    heat: dict[Place, Annotated[Any, input_of("heat")]] = Field(default_factory=dict)
+    efficiency: Annotated[Any, one_or_table("efficiency")] = Field(default_factory=dict)
+    subcooling: Annotated[Any, input_of("subcooling")] = None
+    sizing: SizingTable | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.temperature is not None and self.energy != "isothermal":
+            raise Located(("temperature",), 'only a column with energy = "isothermal" takes one.')
+        for key in ("heat", "subcooling"):
+            if getattr(self, key) and self.energy != "balance":
+                raise Located((key,), 'it needs energy = "balance".')
+        if self.subcooling and self.condenser != "total":
+            raise Located(("subcooling",), 'it needs condenser = "total".')
+        if self.energy == "isothermal" and (self.condenser, self.reboiler) != ("none", "none"):
+            raise Located(("energy",), "an isothermal column has neither condenser nor reboiler.")
+        if self.pressure and () not in self.pressure:
+            ends = ["top", "bottom"] + ["condenser"] * (self.condenser != "none")
+            named = {path[0]: value for path, value in self.pressure.items()}
+            named = match_keys(named, ends, "a place in this column", ("pressure",))
+            if not {"top", "bottom"} <= set(named):
+                raise Located(("pressure",), "give one value, or both top and bottom.")
+            self.pressure = {(end,): value for end, value in named.items()}
+        if self.trays != FREE:
+            self._check_places()
+        return self
+
+    def _check_places(self) -> None:
+        places: dict[Path, Any] = {("feeds", name): place for name, place in self.feeds.items()}
+        places |= {("side_draws", name, "tray"): draw.tray for name, draw in self.side_draws.items()}
+        places |= {("heat", str(place)): place for place in self.heat}
+        for where, place in places.items():
+            if isinstance(place, int) and place > self.trays:
+                raise Located(where, f"tray {place} is off the column, whose trays are 1 to {self.trays}.")
+        if len({self._tray(place) for place in self.heat}) < len(self.heat):
+            raise Located(("heat",), "one tray is named twice. Keep one.")
+        if FREE in self.feeds.values():
+            return
+        fed = {self._tray(place) for place in self.feeds.values()}
+        if self.reboiler == "none" and self.trays not in fed and self.trays not in map(self._tray, self.heat):
+            raise Located(
+                ("feeds",),
+                'no vapour reaches the bottom tray. Feed one at "bottom", or set reboiler = "partial".',
+            )
+        if self.condenser == "none" and 1 not in fed and 1 not in map(self._tray, self.heat):
+            raise Located(
+                ("feeds",), 'no liquid reaches the top tray. Feed one at "top", or add a condenser.'
+            )
+
+    def _tray(self, place: Any) -> int:
+        return {"top": 1, "bottom": self.trays}.get(place, place)
+
+    def inlet_names(self) -> list[str]:
+        return list(self.feeds)
+
+    def outlet_names(self) -> list[str]:
+        return [self.top, self.bottom, *self.side_draws]
+
+    def liquid_outlets(self, inlet: str) -> list[str]:
+        return [self.bottom, *(name for name, draw in self.side_draws.items() if draw.phase == "liquid")]
+
+    def resolve(self, name: str, stream: Callable[[str], str], components: list[str]) -> None:
+        where = ("units", name)
+        feeds = {stream(feed): place for feed, place in self.feeds.items()}
+        if len(feeds) < len(self.feeds):
+            raise Located((*where, "feeds"), "a stream is given twice, in different letter case. Keep one.")
+        self.feeds = feeds
+        if self.efficiency and () not in self.efficiency:
+            named = {path[0]: value for path, value in self.efficiency.items()}
+            trays = [str(n) for n in range(1, 1 + (MAX_TRAYS if self.trays == FREE else self.trays))]
+            by_tray = any(key.isdigit() for key in named)
+            known, what = (trays, "a tray of this column") if by_tray else (components, "a component")
+            named = match_keys(named, [*known, "rest"], what, (*where, "efficiency"))
+            self.efficiency = {(key,): value for key, value in named.items()}
+
+    def inputs(self) -> dict[Path, Input]:
+        given: dict[Path, Any] = {("temperature",): self.temperature, ("subcooling",): self.subcooling}
+        given |= {("pressure", *path): value for path, value in self.pressure.items()}
+        given |= {("efficiency", *path): value for path, value in self.efficiency.items()}
+        given |= {("heat", str(self._tray(place))): duty for place, duty in self.heat.items()}
+        given |= self.sizing.inputs() if self.sizing else {}
+        return {path: value for path, value in given.items() if value is not None}
+
+    def structure(self) -> Layout:
+        return Layout(
+            self.trays,
+            self.condenser,
+            self.reboiler,
+            self.energy,
+            {name: self._tray(place) for name, place in self.feeds.items()},
+            self.top,
+            self.bottom,
+            {
+                name: (self._tray(d.tray), d.phase.replace("vapour", "vapor"))
+                for name, d in self.side_draws.items()
+            },
+        )
+
+    def needs_enthalpy(self) -> bool:
+        return self.energy == "balance"
+
+    def build(self, site: Site) -> Column:
+        mixture, where = site.mixture, f"units.{site.name}"
+        if self.trays == FREE or FREE in self.feeds.values():
+            raise InvalidInput(
+                f'{where}: the tray count or a feed tray is "free". '
+                'Give a number, or run "design" to find it.'
+            )
+        if mixture.uses_pressure and not self.pressure:
+            raise InvalidInput(
+                f'{where}.pressure: missing, and the K-values depend on it. Add it, as in "1 atm".'
+            )
+        if self.energy == "isothermal" and not (mixture.has_temperature and mixture.has_heat_capacity):
+            raise InvalidInput(
+                f'{where}.energy: this model has saturated phases only. Choose "constant_molar_overflow".'
+            )
+        if self.energy == "isothermal" and self.temperature is None and (mixture.uses_temperature):
+            raise InvalidInput(f"{where}.temperature: missing, and the K-values depend on it. Add it.")
+        if self.energy == "constant_molar_overflow" and not mixture.uses_temperature:
+            raise InvalidInput(
+                f"{where}.energy: with constant flows, K-values that do not depend on T cannot add up. "
+                'Choose "isothermal", or the model constant_alpha.'
+            )
+        if self.subcooling and not mixture.has_heat_capacity:
+            raise InvalidInput(f"{where}.subcooling: this model has saturated phases only. Remove it.")
+        return Column(site, self.structure())

@@ -1,0 +1,1 @@
+"""Reading input: numbers with units, tables of keys, and text files."""

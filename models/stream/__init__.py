@@ -1,0 +1,1 @@
+"""Streams: their equations, quantities, start values and audit."""

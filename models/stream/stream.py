@@ -1,0 +1,142 @@
+"""A stream: one Pyomo block, shared by the unit that makes it and the unit that takes it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block, Constraint, Var, exp, log
+
+from traywise.models.core.maths import Array, positive
+from traywise.models.flash import Flash, between_0_and_1
+from traywise.models.phases import HEAT_SCALE, assign, equations, values
+from traywise.models.thermo.flash import SMALLEST_FRACTION
+from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE, Mixture
+
+FLOOR = 1e-110
+"""mol/s of every component that each balance is given, so that an absent one still has a logarithm."""
+ABSENT = 1e-90
+"""A mole fraction below this is reported as zero."""
+THERMAL = ("temperature", "pressure", "enthalpy", "vapor_fraction")
+
+
+@dataclass
+class State:
+    """Material on the move, as numbers or as Pyomo expressions."""
+
+    flow: Any
+    z: Array
+    temperature: Any = None
+    pressure: Any = None
+    enthalpy: Any = None
+    vapor_fraction: Any = None
+    """May lie outside 0 to 1: it is the extent of a flash, or 1 - q."""
+
+    @property
+    def flows(self) -> np.ndarray:
+        return self.flow * self.z
+
+
+class Stream:
+    """Flow, composition and thermal state. What the model cannot know is fixed at a stand-in value."""
+
+    def __init__(self, name: str, block: Any, mixture: Mixture) -> None:
+        self.name, self.block, self.mixture = name, block, mixture
+        block.flow = Var(bounds=(0, None))
+        block.ln_z = Var(mixture.names)
+        block.temperature = Var(initialize=NOMINAL_TEMPERATURE)
+        block.pressure = Var(initialize=101325.0)
+        block.enthalpy = Var(initialize=0.0)
+        block.vapor_fraction = Var(initialize=0.0)
+        self.ln_z = list(block.ln_z.values())
+        self.thermal = [block.temperature, block.pressure, block.enthalpy, block.vapor_fraction]
+        self.state = State(block.flow, [exp(v) for v in self.ln_z], *self.thermal)
+        self.known = set(THERMAL)
+        """Those of `THERMAL` that mean something."""
+        if not mixture.has_enthalpy:
+            self.lacks("enthalpy")
+        if not mixture.has_temperature:
+            self.known.remove("temperature")
+        self.flash: Flash | None = None
+        self.saturation: tuple[Flash, Flash] | None = None
+
+    def define(self, **expressions: Any) -> None:
+        """Set thermal quantities equal to expressions."""
+        for name, expression in expressions.items():
+            variable = getattr(self.state, name)
+            if name in ("temperature", "pressure"):
+                row = variable / expression == 1
+            else:
+                row = (variable - expression) / (HEAT_SCALE if name == "enthalpy" else 1) == 0
+            self.block.add_component(f"{name}_definition", Constraint(expr=row))
+
+    def carry(self, flow: Any, ln_z: list[Any], scale: Any) -> None:
+        """Set the flow, whose usual size is `scale`, unless it is None, and the composition."""
+        if flow is not None:
+            self.block.flow_definition = Constraint(expr=(self.block.flow - flow) / scale == 0)
+        self.block.composition = equations(self.mixture.names, (a == b for a, b in zip(self.ln_z, ln_z)))
+
+    def carry_flows(self, flows: list[Any]) -> None:
+        """Set the flow of each component."""
+        total = sum(flows)
+        self.carry(total, [log(flow / total + FLOOR) for flow in flows], total)
+
+    def equilibrate(self) -> None:
+        """Add the flash that ties temperature, pressure, vapour fraction and enthalpy together."""
+        block = self.block
+        block.flash = Block()
+        self.flash = Flash(
+            block.flash, self.mixture, self.ln_z, block.temperature, block.pressure, block.vapor_fraction
+        )
+        if self.mixture.has_enthalpy:
+            block.flash_enthalpy = Constraint(expr=(block.enthalpy - self.flash.enthalpy) / HEAT_SCALE == 0)
+
+    def continue_from(self, source: "Stream", pressure: Any) -> None:
+        """The same material as `source`, at `pressure`. One more equation must set its thermal state."""
+        self.carry(source.state.flow, source.ln_z, source.state.flow)
+        self.define(pressure=pressure)
+        self.equilibrate()
+
+    def saturated_enthalpies(self) -> tuple[Any, Any]:
+        """The enthalpies at the bubble and dew points."""
+        if self.saturation is None:
+            bubble, dew = (
+                Flash.at_fraction(self.block, name, self.mixture, self.ln_z, self.block.pressure, fraction)
+                for name, fraction in (("bubble_point", 0.0), ("dew_point", 1.0))
+            )
+            self.saturation = bubble, dew
+        return self.saturation[0].enthalpy, self.saturation[1].enthalpy
+
+    def vapor_made(self) -> Any:
+        """1 - q: the vapour that each mole adds to a tray under constant molar overflow."""
+        extent, heat = self.block.vapor_fraction, self.block.enthalpy
+        if self.flash is None or not self.mixture.has_enthalpy or self.is_saturated():
+            return extent
+        bubble, dew = self.saturated_enthalpies()
+        return between_0_and_1(extent) + (positive(heat - dew) - positive(bubble - heat)) / (dew - bubble)
+
+    def is_saturated(self) -> bool:
+        """Whether the vapour fraction was given, and so lies between 0 and 1."""
+        return self.block.component("vapor_fraction_definition") is not None
+
+    def vapor_flows(self) -> list[Any]:
+        """Each component's flow in the vapour phase."""
+        if self.flash is not None:
+            return [self.block.flow * self.flash.beta * y for y in self.flash.y]
+        vapor = self.block.flow * between_0_and_1(self.block.vapor_fraction)
+        return [vapor * z for z in self.state.z]
+
+    def lacks(self, *names: str) -> None:
+        """Declare thermal quantities that this stream does not have."""
+        for name in names:
+            getattr(self.block, name).fix()
+        self.known -= set(names)
+
+    def values(self) -> State:
+        return State(self.block.flow.value, np.exp(values(self.ln_z)), *(v.value for v in self.thermal))
+
+    def load(self, state: State) -> None:
+        """Start values. The flash, if there is one, is loaded apart."""
+        assign([self.block.flow, *self.ln_z], [state.flow, *np.log(np.maximum(state.z, SMALLEST_FRACTION))])
+        for name, variable in zip(THERMAL, self.thermal):
+            if (number := getattr(state, name)) is not None:
+                assign([variable], number)

@@ -1,0 +1,1 @@
+"""Liquids with activity coefficients, and gases that dissolve by Henry's law."""

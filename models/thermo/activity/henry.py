@@ -1,0 +1,152 @@
+"""Henry's constants H = y P / x of dissolved gases, and the heats of solution that follow from them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from traywise.models.core.cache import cached
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.maths import Array, is_zero, log
+from traywise.models.thermo.pure.components import Components
+from traywise.models.thermo.pure.correlations import Correlation, R
+from traywise.models.thermo.pure.databank import AIR, AIR_MAKEUP
+from traywise.models.thermo.pure.user_formula import UserFormula
+
+_WATER = "7732-18-5"
+_ROOM = 298.15
+
+_AS_LIQUIDS = {
+    "7727-37-9": (32.4, 5.30),  # nitrogen
+    "630-08-0": (32.1, 6.40),  # carbon monoxide
+    "7782-44-7": (33.0, 8.18),  # oxygen
+    "7440-37-1": (57.1, 10.9),  # argon
+    "74-82-8": (52.0, 11.6),  # methane
+    "124-38-9": (55.0, 12.3),  # carbon dioxide
+    "7439-90-9": (65.0, 13.1),  # krypton
+    "74-85-1": (65.0, 13.5),  # ethylene
+    "74-84-0": (70.0, 13.5),  # ethane
+    "7782-50-5": (74.0, 17.8),  # chlorine
+}
+"""Volume (cm3/mol) and solubility parameter (MPa**0.5) of each gas as a liquid.
+
+The method is Prausnitz and Shair's. These numbers and the three in `_prausnitz_shair` are unconfirmed in any
+publication. docs/thermodynamics.md says what they were checked against.
+"""
+
+_MOST_COHESIVE = 20.5
+"""MPa**0.5, with no source. Hydrogen bonds raise a solvent's solubility parameter, but hardly repel a gas."""
+
+
+@dataclass(frozen=True)
+class Solubility:
+    """ln(H / Pa) = a + b/T + c ln T in one solvent, from `low` to `high` K."""
+
+    a: float
+    b: float
+    c: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Solute:
+    """A user's formula holds for the whole liquid. Otherwise ln H is the mean over the solvents."""
+
+    formula: UserFormula | None
+    solvents: dict[str, Solubility]
+
+    def __call__(
+        self, T: Array, shares: Sequence[Array], constants: Mapping[str, Array], heat: bool
+    ) -> tuple[Array, Array]:
+        """ln(H / Pa) and, if `heat`, d ln H / d(1/T): the enthalpy of solution over R."""
+        if self.formula:
+            value = self.formula(T, 0.0, constants)
+            if not (heat and self.formula.uses("T")):
+                return value, 0.0
+            # A central difference in 1/T is exact for van 't Hoff's form, and good to 1e-3 J/mol for others.
+            colder, warmer = (self.formula(T / (1 + step), 0.0, constants) for step in (2e-4, -2e-4))
+            return value, (colder - warmer) * T / 4e-4
+        a, b, c = (self._mean(key, shares) for key in "abc")
+        return (a + b / T, b) if is_zero(c) else (a + b / T + c * log(T), b - c * T)
+
+    def _mean(self, key: str, shares: Sequence[Array]) -> Array:
+        values = [getattr(solubility, key) for solubility in self.solvents.values()]
+        return values[0] if len(set(values)) == 1 else sum(s * v for s, v in zip(shares, values) if v)
+
+    def range_warnings(
+        self, name: str, T: np.ndarray, shares: np.ndarray, places: Sequence[str]
+    ) -> list[str]:
+        """`T` and `shares` have a row for each place."""
+        spans: list[tuple[str, Any, Any]] = [(name, self.formula, True)] if self.formula else []
+        spans += [(f"{name} in {s}", span, x > 0.01) for (s, span), x in zip(self.solvents.items(), shares.T)]
+        lines = []
+        for what, span, present in spans:
+            excess = np.maximum(span.low - T, T - span.high) * present
+            if excess[worst := int(excess.argmax())] > 0:
+                lines.append(
+                    f"Henry's constant of {what} holds from {span.low:.5g} to {span.high:.5g} K, and is "
+                    f"extrapolated to {T[worst]:.5g} K at {places[worst]}."
+                )
+        return lines
+
+
+def find_solute(components: Components, name: str, solvents: Sequence[str]) -> Solute:
+    if formula := components.given[name].formulas.get("henry_constant"):
+        components.sources[f"{name}: Henry's constant"] = "given"
+        return Solute(formula, {})
+    return Solute(None, {solvent: _solubility(components, name, solvent) for solvent in solvents})
+
+
+def _solubility(components: Components, name: str, solvent: str) -> Solubility:
+    gas, liquid = components.substance(name), components.substance(solvent)
+    key, what = f"{name} / {solvent}: Henry's constant", f"Henry's constant of {name} in {solvent}"
+    fix = f"Give henry_constant under [thermo.data.{name}]"
+    if gas and liquid and liquid["cas"] == _WATER:
+        if found := cached(f"henry-{gas['cas']}", ["thermo"], lambda: _in_water(gas["cas"])):
+            components.sources[key] = "Sander's compilation, from thermo"
+            if not found[1]:
+                components.warn(f"{what} is known at 25 degC only, and has no heat of solution. {fix}.")
+            return Solubility(found[0], found[1], 0.0, 273.0, 333.0)
+    elif gas and liquid and (estimate := _prausnitz_shair(gas, liquid)):
+        components.sources[key] = "the Prausnitz-Shair correlation, with unconfirmed constants"
+        components.warn(
+            f"{what} is an estimate, from the Prausnitz-Shair correlation. It may be off by a factor of two, "
+            f"and by ten in a glycol or an amine. {fix}."
+        )
+        return estimate
+    raise InvalidInput(
+        f"thermo.henry: {what} is not in the databank and cannot be estimated. {fix}, as a formula in T "
+        f"that gives Pa, or list {name} as noncondensable instead."
+    )
+
+
+def _in_water(cas: str) -> list[float] | None:
+    """a and b. ChemSep's table is not used: it is ten times off for nitrogen."""
+    from thermo.interaction_parameters import IPDB
+
+    if cas == AIR:
+        parts = np.array([_in_water(part) for part in AIR_MAKEUP])
+        dissolved = np.array(list(AIR_MAKEUP.values())) * np.exp(-parts[:, 0] - parts[:, 1] / _ROOM)
+        b = float(dissolved @ parts[:, 1] / dissolved.sum())
+        return [-math.log(dissolved.sum()) - b / _ROOM, b]
+    for table in ("Sander T dep", "Sander Const"):
+        if row := IPDB.tables[table].get(f"{cas} {_WATER}"):
+            return [row["A"], row["B"]]
+    return None
+
+
+def _prausnitz_shair(gas: dict[str, Any], liquid: dict[str, Any]) -> Solubility | None:
+    """The gas as a liquid of fugacity f(T/Tc) Pc, in regular solution."""
+    heat, volume = liquid["heat_of_vaporization"], liquid["liquid_volume"]
+    if gas["cas"] not in _AS_LIQUIDS or not (heat and volume):
+        return None
+    T = min(_ROOM, 0.7 * heat["coefficients"][0])  # Where the volume was taken.
+    cohesion = math.sqrt((Correlation.from_record(heat)(T) - R * T) / volume / 1e6)
+    size, own = _AS_LIQUIDS[gas["cas"]]
+    Tc, Pc = gas["critical_temperature"], gas["critical_pressure"]
+    a = math.log(Pc) + 7.224 + 2.598 * math.log(Tc)
+    b = size * (min(cohesion, _MOST_COHESIVE) - own) ** 2 / R - 7.534 * Tc
+    return Solubility(a, b, -2.598, 0.7 * Tc, 3.0 * Tc)

@@ -1,0 +1,97 @@
+"""An ideal gas over a real solution: K = gamma Psat / P for solvents, and H / P for dissolved gases."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from traywise.models.core.maths import Array, columns, is_symbolic, is_zero, scalar, total
+from traywise.models.thermo.activity.henry import Solute
+from traywise.models.thermo.activity.solvent import Solvent
+from traywise.models.thermo.ideal import Raoult
+from traywise.models.thermo.mixture import Phase
+from traywise.models.thermo.pure.correlations import R
+
+_TRACE = 1e-200
+"""Added to numeric mole fractions, so that a liquid without any solvent still has a composition."""
+_DILUTE = 0.1
+"""The mole fraction up to which Henry's law is trusted."""
+
+
+@dataclass(kw_only=True)
+class Solution(Raoult):
+    """Activity coefficients and Henry's constants depend on the composition of the gas-free liquid."""
+
+    solvent: Solvent | None
+    solvents: tuple[str, ...]
+    """The components that are not gases, beginning with those of `solvent`."""
+    solutes: dict[str, Solute]
+    heat_of_mixing: bool
+
+    @cached_property
+    def _solvent_indices(self) -> list[int]:
+        return [self.names.index(name) for name in self.solvents]
+
+    def _gas_free(self, x: Array) -> tuple[Array, Array]:
+        """The solvents' share of the liquid, and their mole fractions among themselves."""
+        amounts = x[..., self._solvent_indices]
+        if not is_symbolic(x):
+            amounts = amounts + _TRACE
+        share = total(amounts)
+        return share, amounts / share
+
+    def _departure(self, T: Array, x: Array, heat: bool) -> tuple[Array, Array]:
+        """What this adds to the ideal solution's ln K, and to its enthalpy over R."""
+        varied = [*self.constants.values(), self.solvent.model.b if self.solvent else 0.0]
+        symbolic = any(map(is_symbolic, [T, x, *varied]))
+        T, x = np.atleast_1d(T), np.asarray(x)
+        if symbolic:
+            T, x = T.astype(object), x.astype(object)
+        change = np.zeros(np.broadcast_shapes(T.shape, x.shape)).astype(object if symbolic else float)
+        share, fractions = self._gas_free(x)
+        enthalpy: Array = 0.0
+        if self.solvent:
+            ln_gamma, slope = self.solvent.excess(T, fractions, heat and self.heat_of_mixing)
+            change[..., self._solvent_indices] = ln_gamma
+            if slope is not None:
+                enthalpy = scalar(share * slope)
+        for name, solute in self.solutes.items():
+            i = self.names.index(name)
+            shares = [scalar(fractions[..., j : j + 1]) for j in range(len(self.solvents))]
+            ln_henry, slope = solute(scalar(T), shares, self.constants, heat)
+            change[..., i : i + 1] = columns([ln_henry], [0])
+            if heat and not is_zero(slope):
+                enthalpy = enthalpy + scalar(x[..., i : i + 1]) * slope
+        return change, enthalpy
+
+    def liquid(self, T: Array, P: Array, x: Array, internal: Array | None = None) -> Phase:
+        ideal = super().liquid(T, P, x)
+        change, heat = self._departure(T, x, self.has_enthalpy)
+        enthalpy = None if ideal.enthalpy is None else ideal.enthalpy + columns([R * heat], [0])
+        return Phase(ideal.ln_phi + change, enthalpy)
+
+    def ln_k(self, T: Array, P: Array, x: Array, y: Array) -> Array:
+        return self._ln_k(T, P) + self._departure(T, x, False)[0]
+
+    def parameters(self) -> dict[tuple[str, ...], float]:
+        return super().parameters() | (self.solvent.parameters() if self.solvent else {})
+
+    def with_parameters(self, values: Mapping[tuple[str, ...], Array]) -> Self:
+        varied = super().with_parameters(values)
+        return replace(varied, solvent=self.solvent.with_parameters(values)) if self.solvent else varied
+
+    def range_warnings(self, T: Array, P: Array, x: Array, places: Sequence[str]) -> list[str]:
+        lines = super().range_warnings(T, P, x, places)
+        x = np.reshape(x, (-1, len(self.names)))
+        T, fractions = np.broadcast_to(np.ravel(T), len(x)), self._gas_free(x)[1]
+        for name, solute in self.solutes.items():
+            dissolved = x[:, self.names.index(name)]
+            lines += solute.range_warnings(name, T, fractions, places)
+            if dissolved.max() > _DILUTE:
+                lines.append(
+                    f"Henry's law is for dilute solutions, but {name} makes up {100 * dissolved.max():.3g} "
+                    f"mol % of the liquid at {places[dissolved.argmax()]}."
+                )
+        return lines + (self.solvent.warnings(T, fractions, places) if self.solvent else [])

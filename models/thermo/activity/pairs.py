@@ -1,0 +1,185 @@
+"""The binary parameters of NRTL, Wilson and UNIQUAC: given, from the databank, or fitted to UNIFAC."""
+
+import contextlib
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from traywise.models.core.cache import cached
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.maths import Array, is_symbolic
+from traywise.models.thermo.activity import groups as unifac
+from traywise.models.thermo.activity.excess import ExcessModel, Unifac, pair_model
+from traywise.models.thermo.activity.groups import NoParameters
+from traywise.models.thermo.pure.components import Components
+
+Pair: TypeAlias = dict[str, Array]
+"""aij, aji, bij and bji, and alpha for NRTL."""
+Pairs: TypeAlias = dict[tuple[str, str], Pair]
+
+LABELS = {"nrtl": "NRTL", "wilson": "Wilson", "uniquac": "UNIQUAC", "unifac": "UNIFAC"}
+USUAL_ALPHA = 0.3
+
+_LAYOUT = 2
+"""Part of every cache key. Raise it when the screening or the fit changes."""
+_KEYS = ("aij", "aji", "bij", "bji")
+_LIMITS = {"aij": 100.0, "aji": 100.0, "bij": 3e4, "bji": 3e4, "alpha": 1.0}
+_FIT_TEMPERATURES = np.array([290.0, 350.0, 410.0])
+_FIT_FRACTIONS = np.array([0.0, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 1.0])
+
+_BETTER = {("wilson", "64-17-5", "7732-18-5"): -163.58, ("wilson", "7732-18-5", "64-17-5"): -479.71}
+"""bij in K. ChemSep's Wilson pair puts the azeotrope of ethanol and water at 87 mol %, two too low.
+
+These two are unconfirmed in any publication. docs/thermodynamics.md says what they were checked against.
+"""
+
+
+def checked_pair(kind: str, names: Sequence[str], numbers: Mapping[str, Array]) -> Pair:
+    """With defaults filled in. The limits also keep every exponential finite."""
+    pair = dict.fromkeys(_KEYS, 0.0) | ({"alpha": USUAL_ALPHA} if kind == "nrtl" else {}) | dict(numbers)
+    plain = {key: float(value) for key, value in pair.items() if not is_symbolic(value)}
+    where = f"thermo.pairs: for {' and '.join(names)},"
+    for key, value in plain.items():
+        if not abs(value) <= _LIMITS[key]:
+            raise InvalidInput(f"{where} {key} must lie within ±{_LIMITS[key]:g}, not {value:g}.")
+    for a, b in (("aij", "bij"), ("aji", "bji")):
+        if a in plain and b in plain and abs(value := plain[a] + plain[b] / 300) > 50:
+            raise InvalidInput(f"{where} {a} + {b}/T is {value:.3g} at 300 K. Give {b} in K, not J/mol.")
+    return pair | plain
+
+
+def model_of(kind: str, names: Sequence[str], pairs: Pairs, sizes: np.ndarray) -> ExcessModel:
+    symbolic = any(is_symbolic(value) for pair in pairs.values() for value in pair.values())
+    a, b, alpha = np.zeros((3, len(names), len(names))).astype(object if symbolic else float)
+    for (first, second), pair in pairs.items():
+        i, j = names.index(first), names.index(second)
+        a[i, j], a[j, i], b[i, j], b[j, i] = (pair[key] for key in _KEYS)
+        alpha[i, j] = alpha[j, i] = pair.get("alpha", 0.0)
+    return pair_model(kind, a, b, alpha, sizes)
+
+
+def size_of(components: Components, name: str) -> list[float]:
+    """UNIQUAC's r and q."""
+    given = components.given[name].numbers
+    if "uniquac_r" in given:
+        size, source = [given["uniquac_r"], given["uniquac_q"]], "given"
+    else:
+        groups = unifac.required_groups(components, name, "uniquac_r and uniquac_q")
+        size, source = unifac.uniquac_size(groups), "the sums over its groups"
+    components.sources[f"{name}: UNIQUAC r and q"] = f"{size[0]:.5g} and {size[1]:.5g}, {source}"
+    return size
+
+
+def find_pair(kind: str, components: Components, names: tuple[str, str]) -> Pair:
+    """The databank's pair, or else an estimate with a warning. Raises NoParameters if there is neither."""
+    label, both = LABELS[kind], " and ".join(names)
+    key = f"{' / '.join(names)}: {label} pair"
+    cas = [(components.substance(name) or {"cas": ""})["cas"] for name in names]
+    sizes = np.array([size_of(components, name) for name in names] if kind == "uniquac" else [])
+    problem = f"The databank has no {label} pair for {both}"
+    if found := cached(f"pair-{_LAYOUT}-{kind}-{cas}", ["thermo"], lambda: _screened(kind, cas)):
+        if not found["plausible"]:
+            problem = f"The databank's {label} pair for {both} contradicts its other data"
+        elif kind == "uniquac" and not np.allclose(sizes, found["sizes"] or sizes, rtol=0.02):
+            problem = f"The databank's {label} pair for {both} belongs to other values of r and q"
+        else:
+            own = (kind, *cas) in _BETTER
+            source = "traywise (unconfirmed; checked against the azeotrope)" if own else "ChemSep's table"
+            components.sources[key] = f"{_listed(found['pair'])}, from {source}"
+            return dict(found["pair"])
+    molecules = [unifac.groups_of(components, name) for name in names]
+    try:
+        if lacking := [name for name, groups in zip(names, molecules) if not groups]:
+            raise NoParameters(f"UNIFAC has no groups for {lacking[0]!r}.")
+        target = unifac.unifac_model(names, [unifac.required_groups(components, name) for name in names])
+    except NoParameters as error:
+        raise NoParameters(
+            f"thermo.pairs: {problem}, and {error} Give the pair under [[thermo.pairs]] (bij = 0 and "
+            "bji = 0 for no interaction), or list a gas under thermo.henry or thermo.noncondensable."
+        ) from None
+    name = f"pair-fit-{_LAYOUT}-{kind}-{json.dumps([molecules, sizes.tolist()])}"
+    pair, misfit = cached(name, ["thermo"], lambda: _fitted(kind, target, sizes))
+    components.sources[key] = f"{_listed(pair)}, fitted to UNIFAC from 290 to 410 K"
+    poor = f" {label} misses UNIFAC's ln gamma by up to {misfit:.2g}." if misfit > 0.3 else ""
+    components.warn(f"{problem}, so it is estimated from UNIFAC.{poor} Give your own under thermo.pairs.")
+    return dict(pair)
+
+
+def _listed(pair: Pair) -> str:
+    return ", ".join(f"{key} = {value:.5g}" for key, value in pair.items() if value) or "all zero"
+
+
+def _binary(kind: str, pair: Pair, sizes: Any) -> ExcessModel:
+    return model_of(kind, ("i", "j"), {("i", "j"): pair}, np.array(sizes))
+
+
+def _tabulated(kind: str, cas: Sequence[str]) -> Pair | None:
+    from thermo.interaction_parameters import IPDB
+
+    table = IPDB.tables[f"ChemSep {LABELS[kind]}"]
+    ij, ji = table.get(" ".join(cas)), table.get(" ".join(reversed(cas)))
+    if not (ij and ji) or cas[0] == cas[1]:
+        return None
+    pair = {"aij": ij.get("aij", 0.0), "aji": ji.get("aij", 0.0), "bij": ij["bij"], "bji": ji["bij"]}
+    if (kind, *cas) in _BETTER:
+        pair |= {"bij": _BETTER[kind, cas[0], cas[1]], "bji": _BETTER[kind, cas[1], cas[0]]}
+    return pair | ({"alpha": ij["alphaij"]} if kind == "nrtl" else {})
+
+
+def _screened(kind: str, cas: Sequence[str]) -> dict[str, Any] | None:
+    """The tables have misprints. A pair is implausible if no other fit comes near it, nor UNIFAC."""
+    if not all(cas) or not (pair := _tabulated(kind, cas)):
+        return None
+    molecules = [unifac.assigned_groups(number) for number in cas]
+    sizes = [unifac.uniquac_size(groups) for groups in molecules] if all(molecules) else None
+    models = {
+        other: _binary(other, fit, sizes)
+        for other in ("nrtl", "wilson", "uniquac")
+        if (fit := _tabulated(other, cas)) and (sizes or other != "uniquac")
+    }
+    if sizes:
+        with contextlib.suppress(NoParameters):
+            models["unifac"] = unifac.unifac_model(cas, molecules)
+    u, x = np.full((2, 1), 1 / 340), np.array([[0.1, 0.9], [0.9, 0.1]])
+    dilute = {name: model(u, x)[0].diagonal() for name, model in models.items()}
+    own = dilute.pop(kind, None)
+    gaps = [] if own is None else [np.abs(own - other).max() for other in dilute.values()]
+    # One other opinion may as well be the wrong one.
+    plausible = not gaps or min(gaps) < (0.8 if len(gaps) > 1 else 2.0)
+    try:
+        checked_pair(kind, cas, pair)
+    except InvalidInput:
+        plausible = False
+    return {"pair": pair, "sizes": sizes, "plausible": bool(plausible)}
+
+
+def _fitted(kind: str, target: Unifac, sizes: np.ndarray, alpha: float = USUAL_ALPHA) -> tuple[Pair, float]:
+    """The pair that comes closest to UNIFAC's ln gamma, and the largest difference left."""
+    from scipy.optimize import least_squares
+
+    u = (1 / _FIT_TEMPERATURES)[:, None, None]
+    x = np.column_stack([_FIT_FRACTIONS, 1 - _FIT_FRACTIONS]) + 1e-12
+    wanted = target(u, x)[0]
+    # Infinite dilution counts most: it decides how a trace strips, and immiscible liquids lie near it.
+    weights = np.where(x < 1e-6, 5.0, 1.0)
+
+    def pair(p: np.ndarray) -> Pair:
+        """From a + b/T at 350 K, and a."""
+        numbers = dict(zip(_KEYS, [*p[2:].tolist(), *(350 * (p[:2] - p[2:])).tolist()]))
+        return numbers | ({"alpha": alpha} if kind == "nrtl" else {})
+
+    def errors(p: np.ndarray) -> np.ndarray:
+        # Nearly ideal pairs have many equally good fits, of which the smallest mixes best with others.
+        return np.r_[(weights * (_binary(kind, pair(p), sizes)(u, x)[0] - wanted)).ravel(), 0.02 * p]
+
+    sign = 1.0 if kind == "nrtl" else -0.5
+    starts = sign * np.array([[0.1, 0.1, 0, 0], [2, -0.5, 0, 0], [-0.5, 2, 0, 0]])
+    fits = [least_squares(errors, start, bounds=(-18, 18), ftol=1e-6) for start in starts]
+    best = min(fits, key=lambda fit: fit.cost)
+    found = pair(best.x), float(np.abs(best.fun[:-4].reshape(wanted.shape) / weights).max())
+    if kind == "nrtl" and alpha == USUAL_ALPHA and found[1] > 0.3:
+        # A smaller alpha may suit liquids that do not mix.
+        return min(found, _fitted(kind, target, sizes, 0.2), key=lambda fit: fit[1])
+    return found

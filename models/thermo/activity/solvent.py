@@ -1,0 +1,152 @@
+"""The liquid without its dissolved gases: an activity model, with every parameter that it needs."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from typing import Self
+
+import numpy as np
+
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.maths import Array, is_symbolic, positive, scalar, total
+from traywise.models.thermo.activity.excess import Excess, ExcessModel
+from traywise.models.thermo.activity.groups import NoParameters, required_groups, unifac_model
+from traywise.models.thermo.activity.pairs import (
+    LABELS,
+    USUAL_ALPHA,
+    Pairs,
+    checked_pair,
+    find_pair,
+    model_of,
+    size_of,
+)
+from traywise.models.thermo.activity.stability import would_split
+from traywise.models.thermo.pure.components import Components
+
+MAX_SOLVENTS = 30
+_LARGEST_EXPONENT = 15.0
+
+
+@dataclass(frozen=True, eq=False)
+class Solvent:
+    """`names` are in the activity model. Any further components of a composition are ideal diluents."""
+
+    kind: str
+    names: tuple[str, ...]
+    model: ExcessModel
+    pairs: Pairs
+    sizes: np.ndarray
+    coldest: float
+    """K. Below it 1/T is continued by its tangent, so that exp(b/T) cannot overflow."""
+
+    def excess(self, T: Array, x: Array, heat: bool = False) -> Excess:
+        """ln gamma and HE / R, for mole fractions that add up to one."""
+        below = positive(self.coldest - T) if self.coldest else None
+        u = 1 / T if below is None else (1 + below / self.coldest) / (T + below)
+        count = len(self.names)
+        if x.shape[-1] == count:
+            ln_gamma, slope = self.model(u, x, heat)
+        else:
+            # With g = share**2 g(without diluents), as in a Margules equation, traces in an oil are ideal.
+            share = total(x[..., :count])
+            ln_gamma, slope = self.model(u, x[..., :count] / share, heat)
+            mean = total(x[..., :count] * ln_gamma)
+            ln_gamma = np.concatenate(
+                [share * ln_gamma + (1 - share) * mean, *[-share * mean] * (x.shape[-1] - count)], axis=-1
+            )
+            slope = share**2 * slope if heat else None
+        return ln_gamma, slope * (T / (T + below)) ** 2 if heat and below is not None else slope
+
+    def parameters(self) -> dict[tuple[str, ...], float]:
+        return {("pairs", *names, key): v for names, pair in self.pairs.items() for key, v in pair.items()}
+
+    def with_parameters(self, values: Mapping[tuple[str, ...], Array]) -> Self:
+        if not any(path[0] == "pairs" for path in values):
+            return self
+        pairs = {
+            names: checked_pair(
+                self.kind, names, {k: scalar(values.get(("pairs", *names, k), v)) for k, v in pair.items()}
+            )
+            for names, pair in self.pairs.items()
+        }
+        model = model_of(self.kind, self.names, pairs, self.sizes)
+        coldest = self.coldest if is_symbolic(model.b) else _coldest(model)
+        return replace(self, pairs=pairs, model=model, coldest=coldest)
+
+    def warnings(self, T: np.ndarray, x: np.ndarray, places: Sequence[str]) -> list[str]:
+        """`T` and `x` have a row for each place."""
+        lines = []
+        if T.min() < self.coldest:
+            lines.append(
+                f"The {LABELS[self.kind]} parameters hold above {self.coldest:.5g} K, and are "
+                f"extrapolated to {T.min():.5g} K at {places[int(T.argmin())]}."
+            )
+        # Wilson's equation cannot describe two liquids.
+        if self.kind != "wilson":
+            split = np.flatnonzero(would_split(lambda w: self.excess(T[:, None, None], w)[0], x))
+            runs = np.split(split, np.flatnonzero(np.diff(split) > 1) + 1) if split.size else []
+            if where := [places[r[0]] + (f" to {places[r[-1]]}" if len(r) > 1 else "") for r in runs]:
+                lines.append(
+                    f"The liquid would split in two at {', '.join(where)}. "
+                    "It is treated as one phase, so the result does not hold there."
+                )
+        return lines
+
+
+def find_solvent(
+    kind: str, components: Components, names: Sequence[str], nonvolatile: Collection[str], given: Pairs
+) -> Solvent | None:
+    """None if fewer than two of `names` interact. A nonvolatile without parameters is left out."""
+    if len(names) > MAX_SOLVENTS:
+        raise InvalidInput(
+            f"thermo.components: {kind} takes at most {MAX_SOLVENTS} liquid components, not {len(names)}. "
+            "Lump some, or choose raoult, srk or pr."
+        )
+    paired = {name for pair in given for name in pair}
+    optional = [name for name in names if name in nonvolatile and name not in paired]
+    members = [name for name in names if name not in optional]
+    found = _solvent(kind, components, members, given)
+    for name in optional:
+        warnings, sources = list(components.warnings), set(components.sources)
+        try:
+            found = _solvent(kind, components, [n for n in names if n in (*members, name)], given)
+            members.append(name)
+        except NoParameters:
+            for key in components.sources.keys() - sources:
+                if key.endswith(" pair"):
+                    del components.sources[key]
+            components.warnings[:] = [w for w in components.warnings if w in warnings or " pair " not in w]
+            components.sources[f"{name}: {LABELS[kind]} parameters"] = "none; taken as an ideal diluent"
+            components.warn(f"There are no {LABELS[kind]} parameters for {name}, so it mixes ideally.")
+    return found
+
+
+def _solvent(kind: str, components: Components, names: list[str], given: Pairs) -> Solvent | None:
+    if len(names) < 2:
+        return None
+    pairs: Pairs = {}
+    sizes = np.array([size_of(components, name) for name in names] if kind == "uniquac" else [])
+    if kind == "unifac":
+        molecules = [required_groups(components, name) for name in names]
+        try:
+            model: ExcessModel = unifac_model(names, molecules)
+        except NoParameters as error:
+            raise NoParameters(f"thermo.model: {error} Choose nrtl, and give that pair.") from None
+        components.sources["UNIFAC parameters"] = "the published table of original UNIFAC, from thermo"
+    else:
+        for both, numbers in given.items():
+            pairs[both] = checked_pair(kind, both, numbers)
+            usual = f", with the usual alpha = {USUAL_ALPHA}" * (kind == "nrtl" and "alpha" not in numbers)
+            components.sources[f"{' / '.join(both)}: {LABELS[kind]} pair"] = f"given{usual}"
+        for both in combinations(names, 2):
+            if both not in given and both[::-1] not in given:
+                pairs[both] = find_pair(kind, components, both)
+        model = model_of(kind, names, pairs, sizes)
+    return Solvent(kind, tuple(names), model, pairs, sizes, _coldest(model))
+
+
+def _coldest(model: ExcessModel) -> float:
+    """Where the first exponent a + b/T grows too large, but at most 200 K. Zero if none does."""
+    a, b = model.exponents()
+    coldest = min(float((b / np.maximum(_LARGEST_EXPONENT - a, 1.0)).max()), 200.0)
+    return coldest if coldest > 10 else 0.0

@@ -1,0 +1,294 @@
+"""SRK and Peng-Robinson for both phases, with van der Waals mixing. `cubic_equation` has the symbols."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.maths import Array, exp, is_symbolic, log, positive, scalar, sqrt, symbols, total
+from traywise.models.thermo.cubic.equation import EQUATIONS, Equation
+from traywise.models.thermo.cubic.pairs import checked_kij, interactions
+from traywise.models.thermo.flash import SMALLEST_FRACTION, TEMPERATURES
+from traywise.models.thermo.mixture import Mixture, Phase
+from traywise.models.thermo.pure.components import Components
+from traywise.models.thermo.pure.correlations import R
+from traywise.models.thermo.pure.properties import Property
+
+_KNEE = 0.1
+"""Soave's sqrt(alpha) passes through zero far above Tc. Below this value it fades away instead."""
+_SAME_LIQUID = 0.02
+"""A trial liquid that has come this close in every mole fraction is on its way to the liquid itself."""
+
+
+def cubic_mixture(
+    kind: Literal["srk", "pr"],
+    components: Components,
+    *,
+    enthalpy: bool,
+    constants: dict[str, float],
+    kij: float | None,
+    pairs: dict[tuple[str, str], float],
+) -> Mixture:
+    """`kij` is the value of every pair not in `pairs`, or None for the databank's."""
+    names = components.names
+    Tc, Pc, omega = (
+        np.array([components.constant(name, key) for name in names])
+        for key in ("critical_temperature", "critical_pressure", "acentric_factor")
+    )
+    ideal_gas = None
+    if enthalpy:
+        items = [components.formula(n, "vapor_enthalpy") or components.ideal_gas_enthalpy(n) for n in names]
+        ideal_gas = Property("ideal-gas enthalpy", items)
+    return Cubic(
+        names=names,
+        has_enthalpy=enthalpy,
+        liquid_internals=1,
+        vapor_internals=1,
+        sources=components.sources,
+        warnings=components.warnings,
+        equation=EQUATIONS[kind],
+        components=components,
+        Tc=Tc,
+        Pc=Pc,
+        omega=omega,
+        ideal_gas=ideal_gas,
+        constants=dict(constants),
+        pairs={pair: checked_kij(_key(pair), value) for pair, value in pairs.items()},
+        other_kij=interactions(components, kij, pairs),
+    )
+
+
+@dataclass(kw_only=True, eq=False)
+class Cubic(Mixture):
+    """The internal unknown is ln w for a liquid and ln(Z - B) for a vapour: each hardly moves with P.
+
+    For each component, b is the covolume over R, and s = sqrt(a / T) / R, so that q = s**2 / b if it is pure.
+    """
+
+    equation: Equation
+    components: Components
+    Tc: np.ndarray
+    Pc: np.ndarray
+    omega: np.ndarray
+    ideal_gas: Property | None
+    constants: dict[str, Array]
+    pairs: dict[tuple[str, str], Array]
+    other_kij: dict[tuple[int, int], float]
+    _last: tuple[Any, Any] = field(init=False, repr=False, default=(None, None))
+
+    def __post_init__(self) -> None:
+        equation, index = self.equation, self.names.index
+        self._b = equation.omega_b * self.Tc / self.Pc
+        m = np.polyval(equation.slope[::-1], self.omega)
+        size = self.Tc * np.sqrt(equation.omega_a / self.Pc)
+        # s = hot / sqrt(T) - cold. Only the lightest gases reach the knee at a temperature in use.
+        hot, cold = size * (1 + m), size * m / np.sqrt(self.Tc)
+        self._fades = 1 + m * (1 - np.sqrt(TEMPERATURES[1] / self.Tc)) < _KNEE
+        self._soave = np.array([hot, cold, _KNEE * size])
+        self._kij = self.other_kij | {(index(i), index(j)): k for (i, j), k in self.pairs.items()}
+        self._kij = {pair: k for pair, k in self._kij.items() if is_symbolic(k) or k}
+        self._varied = any(map(is_symbolic, [*self._kij.values(), *self.constants.values()]))
+        self._unlike = np.ones((len(self.names),) * 2)
+        for (i, j), k in self._kij.items():
+            self._unlike[i, j] = self._unlike[j, i] = np.nan if is_symbolic(k) else 1 - k
+
+    def liquid(self, T: Array, P: Array, x: Array, internal: Array | None = None) -> Phase:
+        return self._phase(T, P, x, internal, True)
+
+    def vapor(self, T: Array, P: Array, y: Array, internal: Array | None = None) -> Phase:
+        return self._phase(T, P, y, internal, False)
+
+    def ln_k(self, T: Array, P: Array, x: Array, y: Array) -> Array:
+        s = self._attractions(T)[0]
+        return self._numeric(T, P, x, s, True)[0] - self._numeric(T, P, y, s, False)[0]
+
+    def ln_k_estimate(self, T: Array, P: Array, x: Array) -> Array:
+        """Wilson's."""
+        return np.log(self.Pc / P) + 5.373 * (1 + self.omega) * (1 - self.Tc / T) + np.zeros(np.shape(x))
+
+    def is_real(self, T: Array, P: Array, z: Array, phase: str) -> np.ndarray:
+        """Where the cubic has one root, it is either liquid or vapour, so x = y is never both."""
+        z, s = z / total(z), self._attractions(T)[0]
+        b, zs = total(z * self._b), z * s
+        q = total(zs * (zs @ self._unlike)) / b
+        w = self.equation.free_volume(b * P / T, q, phase == "liquid")
+        dense, is_near = self.equation.is_dense(w[..., 0], np.broadcast_to(q, w.shape)[..., 0])
+        if is_near.any():
+            dense = np.array(dense)
+            s, z = (np.broadcast_to(array, (*dense.shape, len(self.names)))[is_near] for array in (s, z))
+            density = np.maximum(z, SMALLEST_FRACTION) / ((1 + w[is_near]) * total(z * self._b))
+            a = s[:, :, None] * s[:, None, :] * self._unlike
+            dense[is_near] = self.equation.stiffening(density, self._b, a) > 0
+        real: np.ndarray = (dense == (phase == "liquid")) & np.isfinite(w[..., 0])
+        return real
+
+    def _phase(self, T: Array, P: Array, z: Array, internal: Array | None, liquid: bool) -> Phase:
+        if self._varied or any(map(is_symbolic, (T, P, z))):
+            assert internal is not None
+            return self._symbolic(T, P, z, internal, liquid)
+        s, slope = self._attractions(T)
+        ln_phi, internal, residual, excess, weights = self._numeric(T, P, z, s, liquid, internal)
+        enthalpy = None
+        if self.ideal_gas:
+            ideal = total(z * self.ideal_gas(T, 0.0, self.constants))
+            enthalpy = ideal + R * T * (excess + total(z * slope * weights) / total(z))
+        return Phase(ln_phi, enthalpy, internal, residual)
+
+    def _attractions(self, T: Array) -> tuple[np.ndarray, np.ndarray]:
+        """s and T ds/dT, on floats."""
+        hot, cold, knee = self._soave
+        t = 1 / np.sqrt(T)
+        if self._fades.any():
+            return _faded(hot * t, cold, knee * t, self._fades)
+        return hot * t - cold, -0.5 * hot * t
+
+    def _state(self, B: Array, q: Array, internal: Array, liquid: bool) -> tuple[Array, Array, Array, Array]:
+        """ln(Z - B), Z - 1, the integral of the attraction over the density, and the residual."""
+        d1, d2 = self.equation.d1, self.equation.d2
+        if liquid:
+            w = exp(internal)
+            free, ln_free = B * w, log(B) + internal
+        else:
+            free, ln_free = exp(internal), internal
+            w = free / B
+        first, second = w + (1 + d1), w + (1 + d2)
+        # As a logarithm the residual is concave about the liquid's root and convex about the vapour's.
+        residual = log(free + q * w / (first * second))
+        integral = log(first / second)
+        return ln_free, free + B - 1, integral if d1 - d2 == 1 else integral / (d1 - d2), residual
+
+    def _numeric(
+        self, T: Array, P: Array, z: Array, s: Array, liquid: bool, internal: Array | None = None
+    ) -> tuple[np.ndarray, ...]:
+        """ln phi, the internal unknown, its residual, Z - 1, and the factor of each s in ln phi."""
+        z = z / total(z)
+        b, zs = total(z * self._b), z * s
+        pull = zs @ self._unlike if self._kij else total(zs)
+        B, q = b * P / T, total(zs * pull) / b
+        if internal is None:
+            w = self.equation.free_volume(B, q, liquid)
+            internal = np.log(w if liquid else B * w)
+        ln_free, excess, integral, residual = self._state(B, q, internal, liquid)
+        weights = 2 * integral / b * pull
+        return (
+            (excess + q * integral) / b * self._b - weights * s - ln_free,
+            internal,
+            residual,
+            excess,
+            weights,
+        )
+
+    def _symbolic(self, T: Array, P: Array, z: Array, internal: Array, liquid: bool) -> Phase:
+        """As `_numeric`, on lists, with every shared term built once."""
+        s, slope, ideal = self._temperature_terms(T)
+        T, P, z, b = _item(T), _item(P), z.tolist(), self._b.tolist()
+        amount, covolume = sum(z), _inner(z, b)
+        zs = [zi * si for zi, si in zip(z, s)]
+        mean = sum(zs)
+        unlike: dict[int, Array] = {}
+        for pair, k in self._kij.items():
+            for i, j in (pair, pair[::-1]):
+                unlike[i] = unlike[i] + k * zs[j] if i in unlike else k * zs[j]
+        a = mean * mean - sum(zs[i] * term for i, term in unlike.items())
+        b_mean, q = covolume / amount, a / (covolume * amount)
+        ln_free, excess, integral, residual = self._state(b_mean * P / T, q, internal[0], liquid)
+        size, weight = (excess + q * integral) / b_mean, 2 * integral / covolume
+        common = weight * mean
+        weights = [common - weight * unlike[i] if i in unlike else common for i in range(len(z))]
+        ln_phi = symbols(*(bi * size - wi * si - ln_free for bi, wi, si in zip(b, weights, s)))
+        enthalpy = None
+        if ideal is not None:
+            change = common * _inner(z, slope)
+            if unlike:
+                change = change - weight * sum(z[i] * slope[i] * term for i, term in unlike.items())
+            enthalpy = symbols(_inner(z, ideal) + R * T * (excess + change / amount))
+        return Phase(ln_phi, enthalpy, internal, symbols(residual))
+
+    def _temperature_terms(self, T: Array) -> tuple[list[Array], list[Array], list[Array] | None]:
+        """s, T ds/dT and the ideal gas's enthalpies. A tray's vapour reuses those of its liquid."""
+        last, terms = self._last
+        if last is not T or not is_symbolic(T):
+            t = 1 / sqrt(_item(T))
+            both = [
+                _faded(hot * t, cold, knee * t, None) if fades else (hot * t - cold, -0.5 * hot * t)
+                for (hot, cold, knee), fades in zip(self._soave.T.tolist(), self._fades)
+            ]
+            ideal = self.ideal_gas(T, 0.0, self.constants).tolist() if self.ideal_gas else None
+            terms = [s for s, _ in both], [slope for _, slope in both], ideal
+        # Dropped once used, so that the mixture does not keep a Pyomo model alive.
+        self._last = (None, None) if last is T else (T, terms)
+        return terms
+
+    def molar_masses(self, look_up: bool = True) -> np.ndarray | None:
+        return self.components.molar_masses(look_up)
+
+    def critical_pressures(self) -> dict[str, float]:
+        return dict(zip(self.names, self.Pc.tolist()))
+
+    def parameters(self) -> dict[tuple[str, ...], float]:
+        found: dict[tuple[str, ...], float] = {("constants", n): v for n, v in self.constants.items()}
+        return found | {("pairs", *pair, "kij"): k for pair, k in self.pairs.items()}
+
+    def with_parameters(self, values: Mapping[tuple[str, ...], Array]) -> Self:
+        if unknown := values.keys() - self.parameters().keys():
+            raise InvalidInput(f"thermo.{'.'.join(min(unknown))} is not a number that can be varied.")
+        pairs = {pair: scalar(values.get(("pairs", *pair, "kij"), k)) for pair, k in self.pairs.items()}
+        return replace(
+            self,
+            pairs={pair: k if is_symbolic(k) else checked_kij(_key(pair), k) for pair, k in pairs.items()},
+            constants={n: scalar(values.get(("constants", n), v)) for n, v in self.constants.items()},
+        )
+
+    def range_warnings(self, T: Array, P: Array, x: Array, places: Sequence[str]) -> list[str]:
+        lines = self.ideal_gas.range_warnings(self.names, T, x, places) if self.ideal_gas else []
+        x = np.maximum(np.reshape(x, (-1, len(self.names))), SMALLEST_FRACTION)
+        T, P = (np.broadcast_to(np.reshape(v, (-1, 1)), (len(x), 1)) for v in (T, P))
+        distance, second = self._second_liquid(T, P, x / total(x))
+        if count := int((distance < -1e-5).sum()):
+            worst = int(distance.argmin())
+            others = f" and {count - 1} other place{'s' * (count > 2)}" if count > 1 else ""
+            lines.append(
+                f"The liquid would split in two at {places[worst]}{others}, with a second liquid richer in "
+                f"{self.names[(second - x)[worst].argmax()]}. The result assumes one liquid."
+            )
+        return lines
+
+    def _second_liquid(self, T: np.ndarray, P: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Michelsen's test from the pure liquids: the least tangent-plane distance, and its composition."""
+        s = self._attractions(T)[0]
+        plane = np.log(x) + self._numeric(T, P, x, s, True)[0]
+        pure = self._numeric(T, P, np.eye(len(self.names))[:, None, :], s, True)[0]
+        likeliest = np.argsort(np.einsum("imi->im", pure) - plane.T, axis=0)[:4]
+        ln_phi = np.take_along_axis(pure, likeliest[:, :, None], axis=0)
+        for _ in range(8):
+            trial = np.exp(np.clip(plane - ln_phi, -300, 300))
+            trial /= total(trial)
+            if np.abs(trial - x).max() < _SAME_LIQUID:
+                return np.zeros(len(x)), x
+            ln_phi = self._numeric(T, P, trial, s, True)[0]
+        distance = total(trial * (np.log(trial) + ln_phi - plane))[..., 0]
+        distance *= self.is_real(T, P, trial, "liquid") & self.is_real(T, P, x, "liquid")
+        return distance.min(axis=0), trial[distance.argmin(axis=0), np.arange(len(x))]
+
+
+def _faded(hot: Array, cold: Array, knee: Array, fades: Array | None) -> tuple[Array, Array]:
+    """s = hot - cold, continued below `knee` by a hyperbola of the same slope, and T ds/dT."""
+    s = hot - cold
+    short = positive(knee - s) if fades is None else positive(knee - s) * fades
+    share = short / (short + knee)
+    s = s + short * share
+    return s, -0.5 * (s + cold * (1 - share) ** 2)
+
+
+def _inner(a: Sequence[Array], b: Sequence[Array]) -> Array:
+    return sum(first * second for first, second in zip(a, b))
+
+
+def _item(a: Array) -> Array:
+    return a.item() if isinstance(a, np.ndarray | np.number) else a
+
+
+def _key(pair: tuple[str, str]) -> str:
+    return f"thermo.pairs: the kij of {pair[0]} and {pair[1]}"

@@ -1,0 +1,1 @@
+"""Solvents that react with what they absorb."""

@@ -1,0 +1,1 @@
+"""Properties of pure components, from the user or the databank."""

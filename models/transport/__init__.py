@@ -1,0 +1,1 @@
+"""Densities, viscosities and surface tensions."""

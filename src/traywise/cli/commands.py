@@ -1,0 +1,287 @@
+"""The command line. Numerical libraries load only inside the commands that solve."""
+
+import atexit
+import codecs
+import gc
+import io
+import os
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from enum import StrEnum
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from traywise.cli.console import output_to_stderr, report_error, show, spell_out, tell_written
+from traywise.cli.outputs import Outputs
+from traywise.figures.requests import KINDS, SWEEP_KINDS
+from traywise.flowsheets import examples
+from traywise.models.core.errors import InvalidInput, SolveFailed, TraywiseError, suggest
+from traywise.models.schema.files import parse_setting
+
+INTERRUPTED = 130
+
+
+class Solver(StrEnum):
+    auto = "auto"
+    cyipopt = "cyipopt"
+    bundled = "bundled"
+    executable = "executable"
+
+
+CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A TOML file, or the name of an example.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="PATH=VALUE",
+        help='Change an input, as in --set "feed.temperature=25 degC". Repeatable.',
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print only the result, as JSON in SI units.")]
+SolverOption = Annotated[Solver, typer.Option(case_sensitive=False, help="The route to IPOPT.")]
+ReportOption = Annotated[str | None, typer.Option(metavar="FILE.html", help="Write a report, in one file.")]
+ExportOption = Annotated[
+    str | None,
+    typer.Option(metavar="FILE", help="Write the tables: NAME.xlsx, or NAME.csv for files NAME-TABLE.csv."),
+]
+
+
+def _figure_option(kinds: Sequence[str]) -> Any:
+    summary = f"Draw a figure as PNG, SVG or PDF. Repeatable. Kinds: {', '.join(kinds)}."
+    return typer.Option("--figure", metavar="[KIND=]FILE", help=summary)
+
+
+FigureOption = Annotated[list[str] | None, _figure_option(KINDS)]
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Exit codes: 0 solved, 2 bad input, 3 the specs cannot be met, 4 no convergence.",
+)
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Absorbers, strippers, distillation columns and their loops. Try: traywise solve wash_oil_loop"""
+    if version:
+        from importlib import metadata
+
+        print(f"traywise {metadata.version('traywise')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def _add_command(name: str, summary: str) -> None:
+    """One whose answer is a solved flowsheet."""
+
+    @app.command(name, help=summary)
+    def command(
+        case: CaseArgument,
+        settings: SetOption = None,
+        as_json: JsonOption = False,
+        solver: SolverOption = Solver.auto,
+        report: ReportOption = None,
+        export: ExportOption = None,
+        figures: FigureOption = None,
+    ) -> None:
+        _run(name, case, settings, Outputs(report, export, figures), as_json, solver)
+
+
+# The list of commands cuts a summary of more than 57 characters short.
+_add_command("solve", "Simulate a case, and check the answer.")
+_add_command("design", "Find the least solvent or reflux, trays and feed tray.")
+_add_command("optimize", "Find the best inputs and trays, as [optimize] asks.")
+
+
+@app.command()
+def sweep(
+    case: CaseArgument,
+    csv: Annotated[str | None, typer.Option(metavar="FILE", help="Write the table here, in SI.")] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Continue an interrupted sweep.")] = False,
+    workers: Annotated[int, typer.Option(metavar="N", help="Solve in N processes.")] = 1,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use a Dask cluster.")] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    solver: SolverOption = Solver.auto,
+    report: ReportOption = None,
+    export: ExportOption = None,
+    figures: Annotated[list[str] | None, _figure_option(SWEEP_KINDS)] = None,
+) -> None:
+    """Solve a case at each point of its [sweep] table."""
+    outputs = Outputs(report, export, figures, is_sweep=True, csv=csv)
+    with output_to_stderr():
+        sheet = _load(case, settings)
+        outputs.spare_inputs(case, sheet)
+        from traywise.cli import sweep as sweep_command
+
+        results = sweep_command.run(
+            case, sheet._bench, csv, resume=resume, workers=workers, scheduler=scheduler, solver=solver.value
+        )
+
+    def print_rows() -> None:
+        if as_json:
+            show(sweep_command.as_result(results), as_json)
+        elif csv is None:
+            sweep_command.print_table(results)
+
+    _finish(print_rows, as_json, outputs, lambda: sweep_command.contents(sheet, results))
+
+
+@app.command()
+def sensitivities(
+    case: CaseArgument,
+    of: Annotated[list[str], typer.Option(metavar="PATH", help="An output, or a formula. Repeatable.")],
+    to: Annotated[
+        list[str] | None, typer.Option(metavar="PATH", help="An input or spec. Repeatable; by default, all.")
+    ] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    solver: SolverOption = Solver.auto,
+    report: ReportOption = None,
+    export: ExportOption = None,
+    figures: FigureOption = None,
+) -> None:
+    """Give the exact derivatives of outputs to inputs."""
+    outputs = Outputs(report, export, figures)
+    with output_to_stderr():
+        sheet = _load(case, settings)
+        outputs.spare_inputs(case, sheet)
+        from traywise.flowsheets.studies import sensitivities as study
+
+        result = study.sensitivities(sheet._bench, of, to, solver.value)
+
+    def contents() -> Any:
+        """With the solution at which the derivatives hold."""
+        solution = sheet.solve(solver=solver.value)._contents()
+        return replace(solution, data=solution.data | result)
+
+    _finish(lambda: show(result, as_json), as_json, outputs, contents)
+
+
+@app.command()
+def fit(
+    case: CaseArgument,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+    solver: SolverOption = Solver.auto,
+    report: ReportOption = None,
+    export: ExportOption = None,
+) -> None:
+    """Estimate inputs from measured runs, as [fit] asks."""
+    _run("fit", case, settings, Outputs(report, export), as_json, solver)
+
+
+@app.command()
+def explore(
+    case: CaseArgument,
+    settings: SetOption = None,
+    port: Annotated[
+        int | None, typer.Option(metavar="N", min=0, max=65535, help="By default 8050, or any free one.")
+    ] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+    solver: SolverOption = Solver.auto,
+) -> None:
+    """Open a local page with sliders for the inputs of a case."""
+    sheet = _load(case, settings)
+    from traywise.explorer import server
+
+    server.explore(sheet, examples.locate(case).stem, port, not no_browser, solver.value)
+
+
+@app.command("examples")
+def list_examples(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None) -> None:
+    """List the packaged cases, or print one."""
+    titles = examples.titles()
+    if name is None:
+        width = max(map(len, titles))
+        print("\n".join(f"{example:{width}}  {title}" for example, title in titles.items()))
+        return
+    # Not `locate`: in `traywise examples NAME > NAME` the shell has already made an empty file of that name.
+    example = name.casefold().replace("-", "_").removesuffix(".toml")
+    if example not in titles:
+        raise InvalidInput(f"There is no example {name!r}. {suggest(name, titles)}")
+    from importlib import resources
+
+    print((resources.files(examples) / f"{example}.toml").read_text("utf-8"), end="")
+
+
+def _load(case: str, settings: list[str] | None) -> Any:
+    # Slips in the arguments are reported before the slow import.
+    changes = [parse_setting(setting) for setting in settings or []]
+    file = examples.locate(case)
+    from traywise.flowsheet import Flowsheet
+
+    sheet = Flowsheet.load(file)
+    for path, value in changes:
+        sheet.set(path, value)
+    return sheet
+
+
+def _run(
+    command: str, case: str, settings: list[str] | None, outputs: Outputs, as_json: bool, solver: Solver
+) -> None:
+    """Call the method of a flowsheet that has the name of the command."""
+    with output_to_stderr():
+        sheet = _load(case, settings)
+        outputs.spare_inputs(case, sheet)
+        result = getattr(sheet, command)(solver=solver.value)
+    _finish(lambda: show(result.to_dict(), as_json), as_json, outputs, lambda: result._contents())
+
+
+def _finish(
+    print_result: Callable[[], None], as_json: bool, outputs: Outputs, contents: Callable[[], Any]
+) -> None:
+    """The files come first: JSON then tells of their failure, and a closed pipe does not cost them."""
+    try:
+        with output_to_stderr():
+            written = outputs.write(contents()) if outputs else []
+    except TraywiseError:
+        if not as_json:
+            print_result()
+        raise
+    print_result()
+    tell_written(written)
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command, and exit with the code of its status."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:
+        # The process is ours. Searching the libraries and the model for garbage, above all as it exits,
+        # would take a quarter of a short run.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
+    codecs.register_error("traywise", spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="traywise")
+    command = typer.main.get_command(app)
+    code = 0
+    try:
+        try:
+            with command.make_context("traywise", list(words)) as context:
+                command.invoke(context)
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            # --help and --version end by raising an Exit.
+            if type(error).__name__ != "Exit":
+                code = report_error(error, "--json" in words)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        code = INTERRUPTED
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            print(f"Cannot write the output: {error.strerror}.", file=sys.stderr)
+            code = code or SolveFailed.exit_code
+        # Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.exit(code)

@@ -1,0 +1,96 @@
+"""A result on the terminal. A wide table continues below rather than lose a digit."""
+
+import io
+import re
+import sys
+from collections.abc import Iterator
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as Grid
+from rich.text import Text
+
+from traywise.tables.fit import fit_tables
+from traywise.tables.result import Result, Table, result_tables, source_table, summary
+from traywise.tables.studies import optimum_tables, sensitivity_tables
+
+GAP = 2
+FILE_WIDTH = 120
+
+
+def printable(text: str) -> str:
+    """The text without control characters, with which a name could rewrite the screen."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def print_result(result: Result, width: int | None = None) -> None:
+    """Print `Result.to_dict()` to standard output, fitted to `width` or to the terminal."""
+    screen = Console()
+    width = width or (screen.width if screen.is_terminal else max(screen.width, FILE_WIDTH))
+    # Rendered apart and written once: an error leaves no half table, and a closed pipe reaches the caller.
+    page = io.StringIO()
+    console = Console(file=page, width=width, force_terminal=screen.is_terminal, force_jupyter=False)
+    rule = "─" if screen.encoding.startswith("utf") else "-"
+
+    def say(text: str, style: str = "") -> None:
+        console.print(Text(printable(text), style), soft_wrap=not screen.is_terminal)
+
+    if result.get("title"):
+        say(result["title"], "bold underline")
+        say("")
+    for table in [
+        *result_tables(result),
+        *optimum_tables(result),
+        *sensitivity_tables(result),
+        *fit_tables(result),
+    ]:
+        say(table.title, "bold")
+        for grid, needed in _grids(table, width, rule):
+            console.width = max(width, needed)
+            console.print(grid)
+            console.width = width
+        for note in table.notes:
+            say(note)
+        say("")
+    if sources := source_table(result).rows:
+        say("Data sources", "bold")
+        for what, owners, source in sources:
+            say(f"{what} of {owners}: {source}" if owners else f"{what}: {source}")
+        say("")
+    for line in summary(result):
+        say(line)
+    for warning in result.get("warnings") or []:
+        say(f"Warning: {warning}", "yellow")
+    sys.stdout.write(re.sub(r" +\n", "\n", page.getvalue()))
+
+
+def _grids(table: Table, width: int, rule: str) -> Iterator[tuple[Grid, int]]:
+    """Groups of columns that fit, each led by the names of the rows, with the width that each needs."""
+    if not table.rows:
+        return
+    headers = [printable(f"{h.name}\n({h.unit})" if h.unit else h.name) for h in table.headers]
+    rows = [list(map(printable, row)) for row in table.texts()]
+    widths = [max(map(cell_len, "\n".join(column).split("\n"))) for column in zip(headers, *rows)]
+    # Long row names wrap at spaces before they push a number off the screen.
+    longest_word = max(map(cell_len, " ".join([headers[0], *(row[0] for row in rows)]).split(" ")))
+    widths[0] = max(longest_word, min(widths[0], width - GAP - max(widths[1:], default=0)))
+
+    def needed(columns: list[int]) -> int:
+        return sum(widths[i] + GAP for i in columns) - GAP
+
+    groups = [[0]]
+    for i in range(1, len(headers)):
+        if len(groups[-1]) > 1 and needed([*groups[-1], i]) > width:
+            groups.append([0])
+        groups[-1].append(i)
+    lines = box.Box(f"    \n    \n{rule * 4}\n" + "    \n" * 5, ascii=True)
+    for group in groups:
+        grid = Grid(box=lines, show_edge=False, padding=(0, 0, 0, GAP - 1), pad_edge=False, header_style="")
+        for i in group:
+            grid.add_column(Text(headers[i]), justify="right" if i else "left", overflow="fold")
+        for row in rows:
+            grid.add_row(*(Text(row[i]) for i in group))
+        grid.columns[0].max_width = widths[0]
+        grid.caption = " " if group is not groups[-1] else None
+        yield grid, needed(group)

@@ -1,0 +1,96 @@
+"""All that the page shows for one request, as JSON. Text is plain, and the page never reads it as HTML."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from traywise.explorer.charts import diagram_figure, legend, profile_figure, stage_id
+from traywise.explorer.explorer import Answer, Explorer
+from traywise.explorer.headline import headline
+from traywise.explorer.stage import heat_added, passing, stage_label
+from traywise.flowsheets.case.case import Case, read_case
+from traywise.tables.result import format_cell, in_user_units, result_tables, summary
+
+
+def view(explorer: Explorer, request: Mapping[str, Any]) -> dict[str, Any]:
+    """Where `settings` have no answer, it shows that of `last`, the tab's last good ones, as stale."""
+    asked = {"mode": request["mode"], "settings": request["settings"]}
+    answer = explorer.answer(**asked)
+    verdict = {"ticket": request.get("ticket"), "status": answer.status, "message": answer.message}
+    if answer.result is None and request.get("last"):
+        asked = request["last"]
+        answer = explorer.answer(**asked)
+    if answer.result is None:
+        return verdict
+    return verdict | {"last": asked} | _solved(explorer, answer, answer.result, request)
+
+
+def _solved(
+    explorer: Explorer, answer: Answer, result: dict[str, Any], request: Mapping[str, Any]
+) -> dict[str, Any]:
+    case, columns = read_case(result["case"]), explorer.columns
+    stages = {
+        stage_id(column, stage["name"]): f"{column}: " * (len(columns) > 1) + stage_label(stage["name"])
+        for column in columns
+        for stage in result["units"][column]["stages"]
+    }
+    picked = request.get("picked") if request.get("picked") in stages else None
+    column, name = json.loads(picked) if picked else (None, None)
+    diagram = answer.diagrams.get(column or "") or next(iter(answer.diagrams.values()), None)
+    notes = list(diagram.notes) if diagram else []
+    if request.get("limiting") and diagram:
+        if not any(line.role == "limiting" for line in diagram.lines):
+            notes = notes or ["There is no limiting operating line at these settings."]
+        elif "design" in result:
+            notes.append("The limiting line is for what these whole trays reach, which may exceed the specs.")
+    is_wide = bool(request.get("is_wide") and diagram)
+    figures = {
+        "diagram": diagram_figure(diagram, bool(request.get("limiting")), picked) if diagram else None,
+        "profiles": profile_figure(result, columns, answer.solutes, picked, is_wide) if columns else None,
+    }
+    return figures | {
+        "legends": {name: legend(figure) for name, figure in figures.items()},
+        "headline": list(headline(answer, case)),
+        "designed": answer.designed,
+        "diagram_title": diagram and f"McCabe-Thiele: {' and '.join(t.column for t in diagram.trays)}",
+        "diagram_notes": notes,
+        "stages": [{"value": value, "label": label} for value, label in stages.items()],
+        "stage": _stage(result, case, column, name) if column and name else None,
+        "tables": [
+            {
+                "title": table.title,
+                "headers": [[header.name, header.unit] for header in table.headers],
+                "rows": table.texts(),
+                "notes": table.notes,
+            }
+            for table in result_tables(result)
+        ],
+        "warnings": result["warnings"],
+        "summary": summary(result),
+    }
+
+
+def _with_unit(result: dict[str, Any], key: str, value: float) -> str:
+    number, unit = in_user_units(result, key, value)
+    return f"{format_cell(number)} {unit}"
+
+
+def _stage(result: dict[str, Any], case: Case, column: str, name: str) -> dict[str, Any]:
+    stage = next(stage for stage in result["units"][column]["stages"] if stage["name"] == name)
+    state = [_with_unit(result, key, stage[key]) for key in ("temperature", "pressure") if stage[key]]
+    if heat := heat_added(result, column, name):
+        state.append(f"heat {_with_unit(result, 'heat', heat)}")
+    streams = [
+        {
+            "label": stream.label,
+            "enters": stream.enters,
+            "side": stream.side,
+            "rows": [
+                ["flow", _with_unit(result, "flow", stream.flow)],
+                *(["temp.", _with_unit(result, "temperature", T)] for T in [stream.temperature] if T),
+            ],
+            "fractions": [[key, format_cell(z)] for key, z in stream.mole_fractions.items() if z],
+        }
+        for stream in passing(result, column, case.units[column], name)
+    ]
+    return {"title": stage_label(name).capitalize(), "state": state, "streams": streams}

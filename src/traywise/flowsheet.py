@@ -1,0 +1,206 @@
+"""The flowsheet as a user meets it: built from keywords or a case file, changed, and solved."""
+
+import copy
+import os
+import pathlib
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+from traywise.fit_result import FitResult
+from traywise.flowsheets import examples
+from traywise.flowsheets.case.written import as_written
+from traywise.flowsheets.workspace import Bench
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.paths import parse_path
+from traywise.models.schema.files import read_toml
+from traywise.result import Result
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Flowsheet:
+    """Units joined by named streams. The keywords here are the keys of `[thermo]`.
+
+    Whatever cannot be solved raises InvalidInput, Infeasible or SolveFailed.
+    """
+
+    def __init__(self, *, title: str = "", **thermo: Any) -> None:
+        self._bench = Bench({"title": title, "thermo": copy.deepcopy(thermo)}, pathlib.Path.cwd())
+
+    @classmethod
+    def load(cls, case: str | os.PathLike[str]) -> Self:
+        """From a case file, or the name of a packaged example."""
+        file = examples.locate(case)
+        sheet = cls.from_dict(read_toml(file))
+        sheet._bench.folder = file.resolve().parent
+        return sheet
+
+    @classmethod
+    def from_dict(cls, case: Mapping[str, Any]) -> Self:
+        """From the tables of a case file."""
+        if not isinstance(case, Mapping):
+            raise InvalidInput("from_dict takes a dictionary of tables. For a file, use Flowsheet.load.")
+        sheet = cls()
+        sheet._bench.data = copy.deepcopy(dict(case))
+        return sheet
+
+    def feed(self, name: str, /, **keys: Any) -> Self:
+        """Add a feed, with the keys of `[streams.NAME]`."""
+        return self._add("streams", name, keys)
+
+    def unit(self, name: str, /, type: str, **keys: Any) -> Self:
+        """Add a unit, with the keys of `[units.NAME]`."""
+        return self._add("units", name, {"type": type, **keys})
+
+    def column(self, name: str, /, **keys: Any) -> Self:
+        """Add a unit of the type "column"."""
+        return self.unit(name, "column", **keys)
+
+    def _add(self, table: str, name: str, keys: dict[str, Any]) -> Self:
+        if name in self._bench.data.get(table, {}):
+            raise InvalidInput(f"{table}.{name}: there is one already. Change it with `set`.")
+        self._bench.set((table, name), copy.deepcopy(keys))
+        return self
+
+    def set(self, path: str, value: Any) -> Self:
+        """Change an input, or add or change a spec. "free" frees an input and removes a spec."""
+        self._bench.set(parse_path(path), copy.deepcopy(value))
+        return self
+
+    @property
+    def model(self) -> Any:
+        """The Pyomo model. Constraints, variables and an objective added to it count in the next solve."""
+        return self._bench.plant().model
+
+    def expression(self, path: str) -> Any:
+        """The Pyomo variable or expression that a path names."""
+        plant = self._bench.plant()
+        return plant.quantity(plant.resolve(parse_path(path)))
+
+    def solve(self, *, solver: str = "auto") -> Result:
+        """Solve the whole flowsheet at once, and audit the answer."""
+        return Result(self._bench.summary(self._bench.solve(solver)), self._bench.folder)
+
+    def optimize(
+        self,
+        *,
+        minimize: str | None = None,
+        maximize: str | None = None,
+        subject_to: Sequence[str] | None = None,
+        vary: Mapping[str, Any] | None = None,
+        enumerate: bool | None = None,
+        solver: str = "auto",
+    ) -> Result:
+        """The best flowsheet. Each argument replaces that key of `[optimize]`. This one stays as it is."""
+        from traywise.flowsheets.studies.optimize.study import optimize
+
+        keys = {"minimize": minimize, "maximize": maximize, "subject_to": subject_to, "vary": vary}
+        found = optimize(self._bench, keys | {"enumerate": enumerate}, solver)
+        return Result(found, self._bench.folder, self._question("optimize", **keys, enumerate=enumerate))
+
+    def sensitivities(
+        self, of: Sequence[str], to: Sequence[str] | None = None, *, solver: str = "auto"
+    ) -> "pandas.DataFrame":
+        """Exact derivatives in SI: a row for each path or formula `of`, a column for each input `to`."""
+        import pandas
+
+        from traywise.flowsheets.studies.sensitivities import sensitivities
+
+        found = sensitivities(self._bench, of, to, solver)["sensitivities"]
+        return pandas.DataFrame.from_dict(found, orient="index").rename_axis(index="of", columns="to")
+
+    def fit(
+        self,
+        *,
+        data: "str | os.PathLike[str] | pandas.DataFrame | None" = None,
+        vary: Mapping[str, Any] | None = None,
+        measured: Mapping[str, Any] | None = None,
+        solver: str = "auto",
+    ) -> FitResult:
+        """Estimate inputs from measured runs. Each argument replaces that key of `[fit]`."""
+        from traywise.flowsheets.studies.fit.study import fit
+
+        found = fit(self._bench, data, vary, measured, solver)
+        is_file = isinstance(data, str | os.PathLike)
+        runs = (
+            None if data is None else os.path.abspath(os.path.expanduser(data)) if is_file else "a DataFrame"
+        )
+        return FitResult(
+            found, self._bench.folder, self._question("fit", data=runs, vary=vary, measured=measured)
+        )
+
+    def design(self, *, solver: str = "auto") -> Result:
+        """Find the least solvent or reflux, the trays and the feed tray of a column with "free" trays."""
+        from traywise.flowsheets.studies.design.design import design
+
+        found = design(self._bench.data, self._bench.folder, solver)
+        return Result(found, self._bench.folder, self._question("design"))
+
+    def sweep(
+        self,
+        *,
+        vary: Mapping[str, Any] | None = None,
+        report: str | list[str] | None = None,
+        cases: Any = None,
+        csv: str | os.PathLike[str] | None = None,
+        resume: bool = False,
+        workers: int = 1,
+        scheduler: str | None = None,
+        progress: bool = True,
+        solver: str = "auto",
+    ) -> Any:
+        """Solve at many points. Returns a DataFrame in SI, in which a point that fails has its reason.
+
+        `vary`, `report` and `cases` (a CSV file or a DataFrame) default to those of `[sweep]`.
+        With `csv`, finished rows outlive an interruption, and `resume` continues from them.
+        """
+        from traywise.flowsheets.studies.sweep.run import sweep
+
+        return sweep(
+            self._bench,
+            vary=vary,
+            report=report,
+            cases=cases,
+            csv=csv,
+            resume=resume,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+            solver=solver,
+        ).frame()
+
+    def _question(self, study: str, /, **keys: Any) -> dict[str, Any]:
+        from traywise.report.contents import question
+
+        return question(self._bench.data, study, **keys)
+
+    def __repr__(self) -> str:
+        """What it holds so far. It checks nothing, so it serves a flowsheet that is half built."""
+        case = {str(key).casefold(): table for key, table in self._bench.data.items()}
+
+        def table(item: Any) -> dict[str, Any]:
+            return dict(item) if isinstance(item, Mapping) else {}
+
+        def words(item: Any, key: str) -> str:
+            value = next((v for k, v in table(item).items() if str(k).casefold() == key), "")
+            return ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+        def unit(name: str, keys: Any) -> str:
+            trays = words(keys, "trays")
+            return f"{name} ({words(keys, 'type')}{f', trays = {trays}' if trays else ''})"
+
+        def specs(item: Any, path: str) -> list[str]:
+            if not isinstance(item, Mapping):
+                return [f"{path[1:]} = {item}"]
+            return [spec for key, value in item.items() for spec in specs(value, f"{path}.{key}")]
+
+        thermo = case.get("thermo")
+        lines = {
+            "thermo": ": ".join(filter(None, [words(thermo, "model"), words(thermo, "components")])),
+            "feeds": ", ".join(map(str, table(case.get("streams")))),
+            "units": ", ".join(unit(*pair) for pair in table(case.get("units")).items()),
+            "specs": ", ".join(specs(as_written({"specs": table(case.get("specs"))}, {})["specs"], "")),
+        }
+        title = f" {case['title']!r}" if case.get("title") else ""
+        return f"<Flowsheet{title}" + "".join(f"\n  {k}: {text or 'none'}" for k, text in lines.items()) + ">"

@@ -1,0 +1,1 @@
+"""Results as tables of plain text and numbers, for any medium."""

@@ -1,0 +1,106 @@
+"""SRK and Peng-Robinson against the `thermo` library's, and the Pyomo expressions against the floats."""
+
+import numpy as np
+import pytest
+from pyomo.core import Var, value
+from thermo import PRMIX, SRKMIX
+
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.maths import symbols
+from traywise.models.thermo.cubic.mixture import cubic_mixture
+from traywise.models.thermo.pure.components import Components
+
+NAMES = ["nitrogen", "methane", "propane", "decane"]
+PAIRS = {("nitrogen", "methane"): 0.03, ("decane", "nitrogen"): 0.11, ("methane", "propane"): -0.02}
+KIJ = [[0, 0.03, 0, 0.11], [0.03, 0, -0.02, 0], [0, -0.02, 0, 0], [0.11, 0, 0, 0]]
+
+
+def build(kind, names, kij=0.0, pairs=None, enthalpy=True):
+    components = Components(names, {})
+    return cubic_mixture(kind, components, enthalpy=enthalpy, constants={}, kij=kij, pairs=pairs or {})
+
+
+def variables(numbers):
+    made = [Var(initialize=float(number)) for number in np.ravel(numbers)]
+    for variable in made:
+        variable.construct()
+    return symbols(*made)
+
+
+@pytest.mark.parametrize(("kind", "reference"), [("srk", SRKMIX), ("pr", PRMIX)])
+def test_fugacities_and_departures_equal_thermos(kind, reference):
+    mixture, rng = build(kind, NAMES, pairs=PAIRS), np.random.default_rng(1)
+    T, P = rng.uniform(120, 700, (200, 1)), 10 ** rng.uniform(0, 7.6, (200, 1))
+    z = rng.dirichlet(np.full(4, 0.5), 200)
+    constants = {"Tcs": mixture.Tc.tolist(), "Pcs": mixture.Pc.tolist(), "omegas": mixture.omega.tolist()}
+    ideal = mixture.vapor(T, 1e-9 + 0 * P, z).enthalpy
+    for phase, order in ((mixture.liquid(T, P, z), "lg"), (mixture.vapor(T, P, z), "gl")):
+        assert np.abs(phase.residual).max() < 1e-13
+        for i in range(len(z)):
+            eos = reference(T=T[i].item(), P=P[i].item(), zs=z[i].tolist(), kijs=KIJ, **constants)
+            root = next(r for r in order if hasattr(eos, f"V_{r}"))
+            assert phase.ln_phi[i] == pytest.approx(getattr(eos, f"lnphis_{root}"), abs=1e-8)
+            assert (phase.enthalpy - ideal)[i, 0] == pytest.approx(getattr(eos, f"H_dep_{root}"), abs=1e-4)
+
+
+@pytest.mark.parametrize("kind", ["srk", "pr"])
+@pytest.mark.parametrize("pairs", [{}, PAIRS])
+@pytest.mark.parametrize(("T", "P"), [(300.0, 10.0), (350.0, 5e6), (1400.0, 1e6)])
+def test_expressions_equal_floats(kind, pairs, T, P):
+    mixture, z = build(kind, NAMES, pairs=pairs), np.array([0.02, 1e-150, 0.3, 0.7])
+    varied = mixture.with_parameters({key: variables(k)[0] for key, k in mixture.parameters().items()})
+    for model in (mixture, varied):
+        state = variables(T), variables(P), variables(z)
+        for name in ("liquid", "vapor"):
+            floats = getattr(mixture, name)(np.array([T]), np.array([P]), z)
+            found = getattr(model, name)(*state, variables(floats.internal))
+            assert [value(e) for e in found.ln_phi] == pytest.approx(floats.ln_phi, abs=1e-11)
+            assert value(found.enthalpy[0]) == pytest.approx(floats.enthalpy[0], abs=1e-7)
+            assert abs(value(found.residual[0])) < 1e-13
+
+
+def test_hot_nitrogen_loses_its_attraction_and_obeys_gibbs_helmholtz():
+    mixture, z = build("srk", ["nitrogen"]), np.ones(1)
+    T, P = np.linspace(600, 1500, 40)[:, None], np.array([1e7])
+    departure = mixture.vapor(T, P, z).enthalpy - mixture.vapor(T, 1e-16 * P, z).enthalpy
+    slope = (mixture.vapor(T + 0.01, P, z).ln_phi - mixture.vapor(T - 0.01, P, z).ln_phi) / 0.02
+    assert departure == pytest.approx(-8.314462618 * T**2 * slope, rel=1e-6)
+    hard_spheres = 0.08664035 * mixture.Tc / mixture.Pc * P / 1500
+    assert mixture.vapor(T, P, z).ln_phi[-1] == pytest.approx(hard_spheres, rel=1e-3)
+
+
+def test_one_root_is_never_both_phases():
+    mixture, rng = build("pr", NAMES, pairs=PAIRS), np.random.default_rng(2)
+    T, P = rng.uniform(100, 700, (4000, 1)), 10 ** rng.uniform(5, 7.6, (4000, 1))
+    z = rng.dirichlet(np.full(4, 0.3), 4000)
+    single = np.abs(mixture.ln_k(T, P, z, z)).max(axis=1) < 1e-9
+    assert single.sum() > 1000
+    assert (mixture.is_real(T, P, z, "liquid") != mixture.is_real(T, P, z, "vapor"))[single].all()
+
+
+def test_every_kij_has_a_source_and_a_missing_one_is_named():
+    mixture = build("pr", ["methane", "carbon dioxide", "dodecane", "acetone"], None, enthalpy=False)
+    assert "ChemSep" in mixture.sources["methane / carbon dioxide: kij"]
+    assert "hydrocarbons" in mixture.sources["methane / dodecane: kij"]
+    (warning,) = mixture.warnings
+    assert "dodecane / acetone" in warning and "methane / dodecane" not in warning
+
+
+def test_a_given_pair_wins_and_can_be_varied():
+    names, state = ["methane", "carbon dioxide"], (np.array([200.0]), np.array([3e6]), np.array([0.3, 0.7]))
+    given = build("pr", names, None, {("carbon dioxide", "methane"): 0.2})
+    key = ("pairs", "carbon dioxide", "methane", "kij")
+    assert given.parameters() == {key: 0.2}
+    assert given.with_parameters({key: 0.0}).liquid(*state).ln_phi == pytest.approx(
+        build("pr", names).liquid(*state).ln_phi
+    )
+    with pytest.raises(InvalidInput, match="between -1 and 1"):
+        given.with_parameters({key: 3.0})
+
+
+def test_free_water_is_reported_and_dissolved_water_is_not():
+    mixture = build("pr", ["hexane", "octane", "water"], pairs={("hexane", "water"): 0.5}, enthalpy=False)
+    T, P, x = np.full((2, 1), 320.0), np.full((2, 1), 5e5), np.array([[0.5, 0.5, 1e-6], [0.45, 0.45, 0.1]])
+    (line,) = mixture.range_warnings(T, P, x, ["tray 1", "tray 2"])
+    assert "at tray 2, with" in line and "water" in line
+    assert mixture.range_warnings(T[:1], P[:1], x[:1], ["tray 1"]) == []
