@@ -40,7 +40,7 @@ def chromium() -> Any:
 def served(sheet: Flowsheet, name: str) -> Iterator[str]:
     """The address of its page."""
     with listen(0) as listener:
-        server = make_server(Explorer(sheet._bench, "auto"), name, listener)
+        server = make_server(Explorer(sheet._workspace, "auto"), name, listener)
     threading.Thread(target=server.serve_forever, daemon=True).start()
     try:
         yield f"http://127.0.0.1:{server.server_address[1]}/"

@@ -20,7 +20,7 @@ import pandas  # noqa: F401  Its import is no part of a sweep in a running proce
 import peer
 
 from traywise import Flowsheet
-from traywise.solvers.shape import shape_of
+from traywise.solvers.block_function import block_function
 
 NUMERICAL = {"numpy", "scipy", "pandas", "pyomo", "casadi", "pint", "thermo", "chemicals", "matplotlib"}
 
@@ -47,7 +47,7 @@ def seconds(*actions, rounds):
 
 
 def cold(name="ten_components", stages=None):
-    shape_of.cache_clear()
+    block_function.cache_clear()
     sheet = Flowsheet.load(name)
     if stages:
         sheet.set("column.trays", stages - 2).set("column.feeds.feed", stages // 2)
@@ -55,7 +55,7 @@ def cold(name="ten_components", stages=None):
 
 
 def sweep(points, low=1.5, high=4.0, **options):
-    shape_of.cache_clear()
+    block_function.cache_clear()
     vary = {"column.reflux_ratio": {"from": low, "to": high, "points": points}}
     table = Flowsheet.load("ten_components").sweep(vary=vary, progress=False, **options)
     assert (table.status == "solved").all()

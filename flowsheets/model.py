@@ -26,7 +26,7 @@ from traywise.models.stream.paths import BY_MASS, stream_paths, stream_quantity
 from traywise.models.stream.stream import THERMAL, Stream
 from traywise.models.thermo.mixture import Mixture
 from traywise.models.units.feed import Feed
-from traywise.models.units.unit import Site, Unit
+from traywise.models.units.unit import BuildContext, Unit
 from traywise.solvers.problem import Problem
 from traywise.solvers.system import System
 from traywise.solvers.tape import UnsupportedModel
@@ -36,7 +36,7 @@ AREAS = ("area", "condenser_area", "reboiler_area")
 
 
 @dataclass
-class Aim:
+class StartOptions:
     """What the start-up is asked for, and what it found."""
 
     branch: int = 0
@@ -46,7 +46,7 @@ class Aim:
     branches: int = 1
 
 
-class Plant:
+class FlowsheetModel:
     """Built once for a structure. `load` then takes any case with that structure.
 
     `parameters` are the numbers under `thermo` that are to be inputs, with a value or None for their own.
@@ -57,7 +57,7 @@ class Plant:
     ) -> None:
         self.case = case
         self.source: tuple[Any, Any] = (None, None)
-        """What a `Bench` last loaded."""
+        """What a `Workspace` last loaded."""
         self.mixture = build_mixture(case.thermo, enthalpy=case.needs_enthalpy(), folder=folder)
         """On floats. The equations hold a copy with variables for the `parameters`."""
         self._as_given = symbolic = self.mixture
@@ -74,10 +74,10 @@ class Plant:
             self.units: dict[str, Unit] = self._build(model.unit, symbolic)
             for _ in self.units:
                 for unit in self.units.values():
-                    unit.pass_on()
+                    unit.propagate_unknowns()
             for unit in self.units.values():
                 unit.check_inlets()
-                unit.join()
+                unit.build_balances()
             self._size()
         taken = {stream.name for unit in self.units.values() for stream in unit.inlets}
         self.products = [name for name in self.streams if name not in taken]
@@ -88,7 +88,7 @@ class Plant:
         self.specs: dict[Path, Spec] = {}
         self.is_warm = False
         """Whether the variables hold a solution, of these values or earlier ones."""
-        self.aim = Aim()
+        self.aim = StartOptions()
         self._own_rows = {id(row) for row in model.component_data_objects(Constraint)}
         self._system: System | None = None
         self._is_solving = False
@@ -98,7 +98,7 @@ class Plant:
     def _build(self, blocks: Any, mixture: Mixture) -> dict[str, Any]:
         tables = self.case.tables()
         return {
-            name: tables[name].build(Site(name, block, mixture, tables[name].inputs(), self.streams))
+            name: tables[name].build(BuildContext(name, block, mixture, tables[name].inputs(), self.streams))
             for name, block in blocks.items()
         }
 
@@ -299,10 +299,10 @@ class Plant:
     def has_additions(self) -> bool:
         return len(self.added_rows()) > len(self.active_specs())
 
-    def handles(self) -> list[Any]:
+    def default_specs(self) -> list[Any]:
         """One variable for each degree of freedom."""
-        handles = [handle for unit in self.units.values() for handle in unit.handles.values()]
-        return [v for v in handles + list(self.inputs.values()) if not v.fixed]
+        default_specs = [variable for unit in self.units.values() for variable in unit.default_specs.values()]
+        return [v for v in default_specs + list(self.inputs.values()) if not v.fixed]
 
     @contextmanager
     def changed(self, *, fix: Any = (), deactivate: Any = ()) -> Iterator[Problem]:

@@ -12,7 +12,7 @@ from traywise.models.schema.quantities import Quantity
 from traywise.models.units.makeup import Makeup
 
 if TYPE_CHECKING:
-    from traywise.flowsheets.model import Plant
+    from traywise.flowsheets.model import FlowsheetModel
 
 FRACTIONS = ("mole_fractions", "mass_fractions")
 
@@ -23,7 +23,7 @@ class Spec:
     So 99.999 % is as well defined as 50 %, and both change about linearly with reflux or trays.
     """
 
-    def __init__(self, plant: "Plant", block: Any, path: Path) -> None:
+    def __init__(self, plant: "FlowsheetModel", block: Any, path: Path) -> None:
         self.path, self.name, self.block = path, format_path(path), block
         self.given = Quantity(0.0, DIMENSIONS[path[1]], "")
         block.target, block.scale = Var(), Param(mutable=True, initialize=1.0)
@@ -71,7 +71,7 @@ class Spec:
         self.block.scale.set_value(size)
 
 
-def odds_of(plant: "Plant", path: Path) -> tuple[Any, Any] | None:
+def odds_of(plant: "FlowsheetModel", path: Path) -> tuple[Any, Any] | None:
     """A share as its part and the rest, so that neither is a small difference."""
     if path[1] in FRACTIONS:
         i, z = plant.mixture.names.index(path[2]), plant.streams[path[0]].state.z
@@ -85,22 +85,22 @@ def odds_of(plant: "Plant", path: Path) -> tuple[Any, Any] | None:
     return None
 
 
-def miscount(plant: "Plant", missing: int) -> InvalidInput:
+def miscount(plant: "FlowsheetModel", missing: int) -> InvalidInput:
     """The refusal for `missing` specs too few, or too many if it is negative."""
     given = [spec.name for spec in plant.active_specs()]
     needed, reasons, ideas = len(given) + missing, [], []
     for unit in plant.units.values():
-        if unit.handles:
-            reasons.append(f"{len(unit.handles)} for {unit.name}")
+        if unit.default_specs:
+            reasons.append(f"{len(unit.default_specs)} for {unit.name}")
         if isinstance(unit, Column):
-            ideas += [f"{unit.name}.{key}" for key in ("reflux_ratio",) if key in unit.handles]
+            ideas += [f"{unit.name}.{key}" for key in ("reflux_ratio",) if key in unit.default_specs]
             ideas += [f"{stream.name}.flow" for stream in unit.outlets[2:]]
-            ideas += [f"{unit.layout.top}.flow"] * bool(unit.handles)
-            ideas += [f"{unit.name}.boilup_ratio"] * unit.layout.has_reboiler
+            ideas += [f"{unit.config.top}.flow"] * bool(unit.default_specs)
+            ideas += [f"{unit.name}.boilup_ratio"] * unit.config.has_reboiler
         elif isinstance(unit, Makeup):
             ideas += [format_path((unit.outlets[0].name, "flows", name)) for name in unit.components]
         else:
-            ideas += [f"{unit.name}.{key.removesuffix('_share')}" for key in unit.handles]
+            ideas += [f"{unit.name}.{key.removesuffix('_share')}" for key in unit.default_specs]
     for path in plant.free_inputs:
         reasons.append(f"1 for the free {format_path(path)}")
         ideas.append(f"a purity or recovery of {plant.products[0]}")

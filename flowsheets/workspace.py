@@ -9,7 +9,7 @@ from typing import Any
 from traywise.flowsheets.case.case import Case, read_case
 from traywise.flowsheets.case.edit import with_setting
 from traywise.flowsheets.initialize.neighbour import start_from
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.summary import summarise
 from traywise.flowsheets.shortcuts import shortcut_checks
 from traywise.flowsheets.solve.driver import Solution, Solver
@@ -17,14 +17,14 @@ from traywise.models.core.paths import Path
 
 
 @dataclass
-class Bench:
-    """`data` and `parameters` are replaced, never changed, so a copy of a bench can share its model."""
+class Workspace:
+    """`data` and `parameters` are replaced, never changed, so a copy of a workspace can share its model."""
 
     data: Mapping[str, Any]
     folder: pathlib.Path
     parameters: Mapping[Path, float | None] = field(default_factory=dict)
     """The numbers under `thermo` that are variables of the model. None stands for the case's own value."""
-    built: Plant | None = None
+    built: FlowsheetModel | None = None
 
     def set(self, path: Path, value: Any) -> None:
         self.data = with_setting(self.data, path, value)
@@ -32,7 +32,7 @@ class Bench:
     def case(self) -> Case:
         return read_case(self.data)
 
-    def plant(self) -> Plant:
+    def plant(self) -> FlowsheetModel:
         """The model. It is built anew only if its equations have changed, and then starts from the old."""
         old = self.built
         if old is not None and old.source[0] is self.data and old.source[1] is self.parameters:
@@ -42,7 +42,7 @@ class Bench:
             plant, old.source = old, (None, None)
             plant.load(case, self.parameters)
         else:
-            plant = Plant(case, self.folder, self.parameters)
+            plant = FlowsheetModel(case, self.folder, self.parameters)
             if old is not None and old.has_additions():
                 message = "The model was built anew, without the constraints that were added to it."
                 warnings.warn(message, stacklevel=3)
@@ -51,8 +51,8 @@ class Bench:
         self.built, plant.source = plant, (self.data, self.parameters)
         return plant
 
-    def solve(self, route: str) -> Solution:
-        return Solver(self.plant(), route).run()
+    def solve(self, backend: str) -> Solution:
+        return Solver(self.plant(), backend).run()
 
     def summary(self, solution: Solution) -> dict[str, Any]:
         """The JSON result of the solution that stands in the model."""

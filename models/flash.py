@@ -12,30 +12,36 @@ from traywise.models.thermo.flash import LEAST_PHASE, Split
 from traywise.models.thermo.mixture import LN_K_LIMIT, Mixture
 
 
-def between_0_and_1(extent: Any) -> Any:
-    return positive(extent) - positive(extent - 1)
+def between_0_and_1(extended: Any) -> Any:
+    return positive(extended) - positive(extended - 1)
 
 
 class Flash(Phases):
-    """Relates T, P and the `extent`, which is the vapour fraction between 0 and 1.
+    """Relates T, P and the `extended`, which is the vapour fraction between 0 and 1.
 
     Beyond that range its excess is the logarithm of the factor that the K-values lack for saturation.
     So a stream can cross its bubble or dew point during a solve.
     """
 
     def __init__(
-        self, block: Any, mixture: Mixture, ln_z: Sequence[Any], temperature: Any, pressure: Any, extent: Any
+        self,
+        block: Any,
+        mixture: Mixture,
+        ln_z: Sequence[Any],
+        temperature: Any,
+        pressure: Any,
+        extended: Any,
     ) -> None:
         super().__init__(block, mixture, temperature, pressure)
-        self.extent = extent
+        self.extended_vapor_fraction = extended
         self.only: str | None = None
-        clipped = between_0_and_1(extent)
+        clipped = between_0_and_1(extended)
         self.beta = beta = LEAST_PHASE + (1 - 2 * LEAST_PHASE) * clipped
         self.liquid_share = rest = LEAST_PHASE + (1 - 2 * LEAST_PHASE) * (1 - clipped)
         # Where the model has only one phase, K is a constant that keeps the other away.
         block.both = Param(mutable=True, initialize=1.0)
         block.ln_k_alone = Param(mutable=True, initialize=0.0)
-        shift = block.ln_k_alone + clipped - extent
+        shift = block.ln_k_alone + clipped - extended
 
         # What stays in one phase needs no unknowns. Its trace in a liquid would jump when that boils.
         shared = []
@@ -71,25 +77,29 @@ class Flash(Phases):
     ) -> "Flash":
         """A bubble or dew point, with a temperature of its own."""
         parent.add_component(name, block := Block())
-        block.temperature, block.extent = Var(), Var(initialize=vapor_fraction)
-        block.extent.fix()
-        return cls(block, mixture, ln_z, block.temperature, pressure, block.extent)
+        block.temperature, block.extended_vapor_fraction = Var(), Var(initialize=vapor_fraction)
+        block.extended_vapor_fraction.fix()
+        return cls(block, mixture, ln_z, block.temperature, pressure, block.extended_vapor_fraction)
 
     def load(self, mixture: Mixture, split: Split, pressure: float) -> None:
         self.only = split.only
         self.block.both.set_value(float(split.only is None))
         self.block.ln_k_alone.set_value({None: 0.0, "liquid": -1.0, "vapor": 1.0}[split.only])
-        for variable in self.internal:
+        for variable in self.auxiliary:
             variable.unfix()
         T, P = np.array([[split.temperature]]), np.array([[pressure]])
         load_phases([self], mixture, T, P, split.x[None], split.y[None])
-        assign([self.extent], split.extent)
-        for i, variable in enumerate(self.internal):
-            absent = split.only == ("vapor" if i < mixture.liquid_internals else "liquid")
+        assign([self.extended_vapor_fraction], split.extended_vapor_fraction)
+        for i, variable in enumerate(self.auxiliary):
+            absent = split.only == ("vapor" if i < mixture.liquid_auxiliaries else "liquid")
             variable.fixed = absent
-            (self.block.thermo.internal[i].deactivate if absent else self.block.thermo.internal[i].activate)()
+            (
+                self.block.thermo.auxiliary[i].deactivate
+                if absent
+                else self.block.thermo.auxiliary[i].activate
+            )()
 
     def split(self) -> Split:
         """The values in the model, but for the enthalpy."""
         x, y = (np.exp([value(v) for v in logs]) for logs in (self.ln_x, self.ln_y))
-        return Split(self.temperature.value, self.extent.value, x, y, None, self.only)
+        return Split(self.temperature.value, self.extended_vapor_fraction.value, x, y, None, self.only)

@@ -42,23 +42,23 @@ class Phases:
         if mixture.has_enthalpy:
             block.liquid_enthalpy = self.liquid_enthalpy = Var()
             block.vapor_enthalpy = self.vapor_enthalpy = Var()
-        self.internal: list[Any] = []
-        if count := mixture.liquid_internals + mixture.vapor_internals:
-            block.internal = Var(range(count))
-            self.internal = list(block.internal.values())
-        self.variables = [temperature, pressure, *self.ln_x, *self.ln_y, *self.internal]
+        self.auxiliary: list[Any] = []
+        if count := mixture.liquid_auxiliaries + mixture.vapor_auxiliaries:
+            block.auxiliary = Var(range(count))
+            self.auxiliary = list(block.auxiliary.values())
+        self.variables = [temperature, pressure, *self.ln_x, *self.ln_y, *self.auxiliary]
         self.variables += [self.liquid_enthalpy, self.vapor_enthalpy] * mixture.has_enthalpy
 
     def properties(self) -> tuple[Any, list[Any]]:
-        """A sub-block that defines the enthalpies and internal unknowns, and the expressions for ln K.
+        """A sub-block that defines the enthalpies and auxiliary unknowns, and the expressions for ln K.
 
         Being apart from the balances, which differ from tray to tray, it is differentiated only once.
         """
-        mixture, split = self.mixture, self.mixture.liquid_internals
+        mixture, split = self.mixture, self.mixture.liquid_auxiliaries
         T, P = symbols(self.temperature), symbols(self.pressure)
-        liquid = mixture.liquid(T, P, symbols(*self.x), symbols(*self.internal[:split]) if split else None)
+        liquid = mixture.liquid(T, P, symbols(*self.x), symbols(*self.auxiliary[:split]) if split else None)
         vapor = mixture.vapor(
-            T, P, symbols(*self.y), symbols(*self.internal[split:]) if mixture.vapor_internals else None
+            T, P, symbols(*self.y), symbols(*self.auxiliary[split:]) if mixture.vapor_auxiliaries else None
         )
         self.block.thermo = thermo = Block()
         if liquid.enthalpy is not None and vapor.enthalpy is not None:
@@ -68,9 +68,9 @@ class Phases:
             thermo.vapor_enthalpy = Constraint(
                 expr=(self.vapor_enthalpy - vapor.enthalpy[0]) / HEAT_SCALE == 0
             )
-        if self.internal:
+        if self.auxiliary:
             residuals = [r for phase in (liquid, vapor) if phase.residual is not None for r in phase.residual]
-            thermo.internal = equations(range(len(residuals)), (r == 0 for r in residuals))
+            thermo.auxiliary = equations(range(len(residuals)), (r == 0 for r in residuals))
         return thermo, [a - b for a, b in zip(liquid.ln_phi.tolist(), vapor.ln_phi.tolist())]
 
 
@@ -80,7 +80,7 @@ def load_phases(
     """Start values for several places at once. Each array has one row for each."""
     x, y = np.maximum(x, 1e-250), np.maximum(y, 1e-250)
     liquid, vapor = mixture.liquid(T, P, x), mixture.vapor(T, P, y)
-    internal = [phase.internal for phase in (liquid, vapor) if phase.internal is not None]
+    auxiliary = [phase.auxiliary for phase in (liquid, vapor) if phase.auxiliary is not None]
     heat = [phase.enthalpy for phase in (liquid, vapor) if phase.enthalpy is not None]
-    for place, row in zip(places, np.hstack([T, P, np.log(x), np.log(y), *internal, *heat])):
+    for place, row in zip(places, np.hstack([T, P, np.log(x), np.log(y), *auxiliary, *heat])):
         assign(place.variables, row)

@@ -28,17 +28,17 @@ class Tray(Phases):
     def material_balances(self) -> None:
         """In = out in total, and for each component in logarithms, so that its residual is a relative error.
 
-        One of these follows from the rest and the summations, so `closure` is zero in every solution. On
+        One of these follows from the rest and the summations, so the slack is zero in every solution. On
         the way there it takes up the error of linearising logarithms, which would else upset the flows.
         """
         block, flow_out = self.block, self.liquid_out + self.vapor_out
         block.total_balance = Constraint(expr=(sum(s.flow for s in self.inflows) - flow_out) / flow_out == 0)
-        block.closure = Var(initialize=0.0)
+        block.balance_slack = Var(initialize=0.0)
         block.component_balance = equations(
             self.mixture.names,
             (
                 log(sum((s.flow * s.z[i] for s in self.inflows), FLOOR))
-                == log(self.liquid_out * self.x[i] + self.vapor_out * self.y[i]) + block.closure
+                == log(self.liquid_out * self.x[i] + self.vapor_out * self.y[i]) + block.balance_slack
                 for i in range(len(self.x))
             ),
         )

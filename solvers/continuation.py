@@ -17,7 +17,7 @@ FOLD = 1e-4
 NEAR_BOUND = 1e-6
 """A variable has met its bound when this share of its first distance from it is left."""
 PLATEAU = 2e-3
-"""On a plateau, s and the handles move less than this share of what the fastest variable does."""
+"""On a plateau, s and the default specs move less than this share of what the fastest variable does."""
 LEAP = 0.02
 
 
@@ -28,7 +28,7 @@ class Track:
     x: np.ndarray
     arrived: bool
     nearest: np.ndarray
-    wall: Any = None
+    bound: Any = None
     """The variable whose bound ended the path."""
     is_upper: bool = False
 
@@ -36,24 +36,24 @@ class Track:
 class Follower:
     """Follows paths of the problems of one system, within the bounds that it finds around a first solution.
 
-    `handles` are the variables that are safe to hold while the `holdups` settle.
+    `default_specs` are the variables that are safe to hold while the `holdups` settle.
     """
 
     def __init__(
-        self, problem: Problem, handles: Sequence[Any], holdups: Sequence[Holdup], steps: int
+        self, problem: Problem, default_specs: Sequence[Any], holdups: Sequence[Holdup], steps: int
     ) -> None:
-        self.handles, self.holdups, self.steps = handles, holdups, steps
+        self.default_specs, self.holdups, self.steps = default_specs, holdups, steps
         x, (low, high) = problem.start(), problem.bounds()
-        for j in map(problem.column, handles):
+        for j in map(problem.column, default_specs):
             if j >= 0 and x[j] > 0:
                 high[j] = min(high[j], x[j] / NEAR_BOUND)
-        # A flow that vanishes takes its logarithms with it, so the walls stand a little short of the bounds.
+        # A flow that vanishes takes its logarithms with it, so a path ends a little short of its bound.
         slack = 1e-7 * problem.scales(x, problem.entries(x))
-        self._walls = np.full((2, len(problem.system.leaves)), [[-np.inf], [np.inf]])
-        for wall, bound, sign in zip(self._walls, (low, high), (-1, 1)):
+        self._ends = np.full((2, len(problem.system.symbols)), [[-np.inf], [np.inf]])
+        for end, bound, sign in zip(self._ends, (low, high), (-1, 1)):
             with np.errstate(invalid="ignore"):
                 room = np.maximum(sign * (bound - x) * (1 - NEAR_BOUND), slack)
-            wall[problem.columns] = x + sign * room
+            end[problem.columns] = x + sign * room
 
     def follow(self, problem: Problem, x: np.ndarray, away: bool = False) -> Track:
         """Shrink the residuals at `x` to zero, all in proportion. With `away`, set off the other way.
@@ -66,9 +66,9 @@ class Follower:
         if not CORRECTED < distance < np.inf:
             return Track(x, distance <= CORRECTED, x)
         curve = _Curve(problem, first / distance)
-        low = np.append(np.minimum(self._walls[0, problem.columns], x), 0.0)
-        high = np.append(np.maximum(self._walls[1, problem.columns], x), np.inf)
-        handles = [j for j in map(problem.column, self.handles) if j >= 0]
+        low = np.append(np.minimum(self._ends[0, problem.columns], x), 0.0)
+        high = np.append(np.maximum(self._ends[1, problem.columns], x), np.inf)
+        default_specs = [j for j in map(problem.column, self.default_specs) if j >= 0]
         z = nearest = last = np.append(x, distance)
         tangent = np.append(np.zeros(n), 1.0 if away else -1.0)
         length, taken, flat, heading = 0.5, 0.0, 0, None
@@ -83,48 +83,48 @@ class Follower:
             else:
                 last, tangent = z, direction
 
-            pace = tangent[handles] / np.where(z[handles] == 0, 1.0, np.abs(z[handles]))
+            pace = tangent[default_specs] / np.where(z[default_specs] == 0, 1.0, np.abs(z[default_specs]))
             if max(largest(pace), abs(tangent[n])) > PLATEAU:
                 flat, heading = 0, pace if largest(pace) > PLATEAU else heading
             elif (flat := flat + 1) == 3 and heading is not None:
                 fastest = int(np.argmax(np.abs(heading)))
-                beyond = self._leap(curve, z, handles[fastest], np.sign(heading[fastest]))
+                beyond = self._leap(curve, z, default_specs[fastest], np.sign(heading[fastest]))
                 if beyond is not None and ((low <= beyond) & (beyond <= high))[:n].all():
                     if beyond[n] < 0:
                         return self.follow(problem, beyond[:n])
                     z, taken, length = beyond, 0.0, 0.5
-                    tangent = np.sign(heading[fastest]) * (np.arange(n + 1) == handles[fastest])
+                    tangent = np.sign(heading[fastest]) * (np.arange(n + 1) == default_specs[fastest])
                     continue
 
             with np.errstate(divide="ignore", invalid="ignore"):
                 room = np.where(tangent == 0, np.inf, (np.where(tangent > 0, high, low) - z) / tangent)
-            wall, point = int(np.argmin(room)), None
+            bound, point = int(np.argmin(room)), None
             while point is None and length > 1e-4:
-                landing = room[wall] <= length
-                curve.held = wall if landing else int(np.argmax(np.abs(tangent / scales)))
-                taken = min(length, max(room[wall], 0.0))
+                landing = room[bound] <= length
+                curve.held = bound if landing else int(np.argmax(np.abs(tangent / scales)))
+                taken = min(length, max(room[bound], 0.0))
                 point, effort = curve.correct(z + taken * tangent, scales, taken)
                 if point is None or not (landing or ((low <= point) & (point <= high)).all()):
                     point, length = None, taken / 3
-            if point is None and room[wall] > 1e-3:
+            if point is None and room[bound] > 1e-3:
                 break
-            # So close to a wall that no step fits is as good as on it.
+            # So close to a bound that no step fits is as good as on it.
             z, landing = (z, True) if point is None else (point, landing)
             nearest = z if z[n] < nearest[n] else nearest
-            if z[n] < CORRECTED or (landing and (wall == n or z[n] < 10 * NEAR_BOUND * distance)):
+            if z[n] < CORRECTED or (landing and (bound == n or z[n] < 10 * NEAR_BOUND * distance)):
                 return Track(z[:n], True, z[:n])
             if landing:
-                return Track(z[:n], False, nearest[:n], problem.variable(wall), tangent[wall] > 0)
+                return Track(z[:n], False, nearest[:n], problem.variable(bound), tangent[bound] > 0)
             length = min(length * (2.0 if effort <= 3 else 1.3 if effort == 4 else 0.8), 8.0)
         return Track(z[:n], False, nearest[:n])
 
-    def _leap(self, curve: "_Curve", z: np.ndarray, handle: int, sign: float) -> np.ndarray | None:
+    def _leap(self, curve: "_Curve", z: np.ndarray, index: int, sign: float) -> np.ndarray | None:
         """At a sharp split the whole profile shifts while nothing else moves, and rounding errors decide the
-        way. So put a handle on the far side, and let the profile get there in time."""
+        way. So put a default spec on the far side, and let the profile get there in time."""
         lagging = curve.widen(lagging_entries(curve.problem, self.holdups))
         z = z.copy()
-        z[handle] += sign * LEAP * abs(z[handle])
-        curve.held = handle
+        z[index] += sign * LEAP * abs(z[index])
+        curve.held = index
         z, settled = relax(curve, z, lagging, np.append(curve.problem.bounds()[0], -np.inf), self.steps)
         return z if settled else None
 

@@ -1,4 +1,4 @@
-"""IPOPT by any of three routes, with the same options."""
+"""IPOPT by any of three backends, with the same options."""
 
 from functools import cache
 from typing import Any
@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from traywise.solvers import bundled, executable
+from traywise.solvers.backends import Backend
 from traywise.solvers.nlp import Outcome, ScaledNlp
 from traywise.solvers.problem import ACCEPTABLE, TOLERANCE, Problem
 
-ROUTES = ("auto", "cyipopt", "bundled", "executable")
+BACKENDS = tuple(backend.value for backend in Backend)
 
 _COMMON = {"print_level": 0, "sb": "yes", "nlp_scaling_method": "none", "bound_relax_factor": 0.0}
 _SQUARE = {
@@ -32,7 +33,7 @@ _OPTIMISING = {
 
 
 class SolverUnavailable(ValueError):
-    """The route that was asked for is unknown or not installed."""
+    """The backend that was asked for is unknown or not installed."""
 
 
 @cache
@@ -44,24 +45,24 @@ def _has_cyipopt() -> bool:
     return True
 
 
-def choose(route: str) -> str:
-    """The route that `route` stands for on this machine."""
-    route = str(route).lower()
-    if route not in ROUTES:
-        raise SolverUnavailable(f"{route!r} is not a solver. Choose from: {', '.join(ROUTES)}.")
-    if route == "auto":
+def choose(backend: str) -> str:
+    """The backend that `backend` stands for on this machine."""
+    backend = str(backend).lower()
+    if backend not in BACKENDS:
+        raise SolverUnavailable(f"{backend!r} is not a solver. Choose from: {', '.join(BACKENDS)}.")
+    if backend == "auto":
         return "cyipopt" if _has_cyipopt() else "bundled"
-    if route == "cyipopt" and not _has_cyipopt():
+    if backend == "cyipopt" and not _has_cyipopt():
         raise SolverUnavailable('cyipopt is not installed. Install the "cyipopt" extra, or choose "bundled".')
-    if route == "executable" and not executable.find():
+    if backend == "executable" and not executable.find():
         raise SolverUnavailable(
             'no ipopt program was found. Put it on the PATH, name it in TRAYWISE_IPOPT, or choose "bundled".'
         )
-    return route
+    return backend
 
 
 def solve(
-    problem: Problem, x: np.ndarray, route: str, iterations: int, weight: float | None = None
+    problem: Problem, x: np.ndarray, backend: str, iterations: int, weight: float | None = None
 ) -> Outcome:
     """Run IPOPT from `x`. The objective's `weight` is by default one that makes its gradient of order one."""
     if not np.isfinite(problem.residuals(x)).all():
@@ -69,7 +70,7 @@ def solve(
     with np.errstate(all="ignore"):
         nlp = ScaledNlp(problem, x, weight)
         options = _COMMON | (_SQUARE if nlp.square else _OPTIMISING) | {"max_iter": iterations}
-        run = {"cyipopt": _cyipopt, "bundled": bundled.solve, "executable": executable.solve}[choose(route)]
+        run = {"cyipopt": _cyipopt, "bundled": bundled.solve, "executable": executable.solve}[choose(backend)]
         return run(nlp, options)
 
 

@@ -29,12 +29,12 @@ class Problem:
         self.rows = np.setdiff1d(np.flatnonzero(is_active), objectives)
         self.row_low, self.row_high = system.bounds()[:, self.rows]
 
-        used = np.zeros(len(system.leaves), dtype=bool)
+        used = np.zeros(len(system.symbols), dtype=bool)
         used[system.jacobian_columns[is_active[system.jacobian_rows]]] = True
-        self.columns = np.flatnonzero(used & [not leaf.is_fixed() for leaf in system.leaves])
+        self.columns = np.flatnonzero(used & [not symbol.is_fixed() for symbol in system.symbols])
         self.size = len(self.columns)
         self.row_of = _inverse(self.rows, len(system.rows))
-        self.column_of = _inverse(self.columns, len(system.leaves))
+        self.column_of = _inverse(self.columns, len(system.symbols))
 
         rows, columns = self.row_of[system.jacobian_rows], self.column_of[system.jacobian_columns]
         self._entries = system.by_column[((rows >= 0) & (columns >= 0))[system.by_column]]
@@ -56,8 +56,8 @@ class Problem:
         self._w[self.columns] = x
         self.system.store(x, self.columns)
 
-    def leaves(self, x: np.ndarray) -> np.ndarray:
-        """All of the system's leaves, with the free ones at `x`."""
+    def symbols(self, x: np.ndarray) -> np.ndarray:
+        """All of the system's symbols, with the free ones at `x`."""
         w = self._w.copy()
         w[self.columns] = x
         return w
@@ -71,15 +71,15 @@ class Problem:
         return self.size == len(self.rows) and self.degrees_of_freedom == 0
 
     def variable(self, column: int) -> Any:
-        return self.system.leaves[self.columns[column]]
+        return self.system.symbols[self.columns[column]]
 
     def constraint(self, row: int) -> Any:
         return self.system.rows[self.rows[row]]
 
     def column(self, variable: Any) -> int:
         """The place of a variable among the free ones, or -1."""
-        leaf = self.system.leaf_index.get(id(variable))
-        return -1 if leaf is None else int(self.column_of[leaf])
+        symbol = self.system.symbol_index.get(id(variable))
+        return -1 if symbol is None else int(self.column_of[symbol])
 
     def row(self, constraint: Any) -> int:
         """The place of a constraint among the active ones, or -1."""
@@ -87,11 +87,11 @@ class Problem:
         return -1 if row is None else int(self.row_of[row])
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        low, high = np.array([self.system.leaves[i].bounds for i in self.columns], dtype=float).T
+        low, high = np.array([self.system.symbols[i].bounds for i in self.columns], dtype=float).T
         return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
 
     def residuals(self, x: np.ndarray) -> np.ndarray:
-        return self.system.residuals(self.leaves(x))[self.rows]
+        return self.system.residuals(self.symbols(x))[self.rows]
 
     def violations(self, x: np.ndarray) -> np.ndarray:
         """How far each constraint is from being met; infinite where it cannot be evaluated."""
@@ -101,7 +101,7 @@ class Problem:
 
     def entries(self, x: np.ndarray) -> np.ndarray:
         """The Jacobian's nonzeros, column by column."""
-        return self.system.jacobian(self.leaves(x))[self._entries]
+        return self.system.jacobian(self.symbols(x))[self._entries]
 
     def matrix(self, entries: np.ndarray) -> Any:
         return sparse.csc_array((entries, self.entry_rows, self._starts), shape=(len(self.rows), self.size))
@@ -116,18 +116,18 @@ class Problem:
         """The value to minimise."""
         if self.objective_row is None:
             return 0.0
-        return self.sense * float(self.system.residuals(self.leaves(x))[self.objective_row])
+        return self.sense * float(self.system.residuals(self.symbols(x))[self.objective_row])
 
     def gradient(self, x: np.ndarray) -> np.ndarray:
         gradient = np.zeros(self.size)
         if len(self._gradient):
             columns = self.column_of[self.system.jacobian_columns[self._gradient]]
-            gradient[columns] = self.sense * self.system.jacobian(self.leaves(x))[self._gradient]
+            gradient[columns] = self.sense * self.system.jacobian(self.symbols(x))[self._gradient]
         return gradient
 
     @cached_property
     def _hessian_layout(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        i, j = (self.column_of[leaves] for leaves in self.system.hessian_pattern())
+        i, j = (self.column_of[symbols] for symbols in self.system.hessian_pattern())
         kept = np.flatnonzero((i >= 0) & (j >= 0))
         pairs, slots = np.unique((np.maximum(i, j) * self.size + np.minimum(i, j))[kept], return_inverse=True)
         return kept, slots, pairs
@@ -142,7 +142,7 @@ class Problem:
         everything[self.rows] = multipliers
         if self.objective_row is not None:
             everything[self.objective_row] = self.sense * weight
-        return np.bincount(slots, self.system.hessian(self.leaves(x), everything)[kept], len(pairs))
+        return np.bincount(slots, self.system.hessian(self.symbols(x), everything)[kept], len(pairs))
 
 
 def _inverse(chosen: np.ndarray, length: int) -> np.ndarray:

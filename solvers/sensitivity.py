@@ -16,11 +16,11 @@ def derivatives(problem: Problem, outputs: Sequence[Any], inputs: Sequence[Any])
     An output is an objective or constraint that is not active. An input is a fixed variable.
     """
     system = problem.system
-    entries = system.jacobian(problem.leaves(problem.reload()))
+    entries = system.jacobian(problem.symbols(problem.reload()))
     # One more column, of zeros, stands for an input that appears nowhere.
-    shape = len(system.rows), len(system.leaves) + 1
+    shape = len(system.rows), len(system.symbols) + 1
     whole = sparse.csr_array((entries, (system.jacobian_rows, system.jacobian_columns)), shape=shape)
-    given = [system.leaf_index.get(id(variable), shape[1] - 1) for variable in inputs]
+    given = [system.symbol_index.get(id(variable), shape[1] - 1) for variable in inputs]
     equations, wanted = whole[problem.rows], whole[[system.row_index[id(row)] for row in outputs]]
     if (factors := factorise(equations[:, problem.columns].tocsc())) is None:
         return np.full((len(outputs), len(inputs)), np.nan)

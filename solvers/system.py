@@ -7,26 +7,27 @@ import numpy as np
 from pyomo.core import Constraint, Objective, value
 from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpression
 
-from traywise.solvers.shape import Mapped, shape_of
+from traywise.solvers.block_function import Mapped, block_function
 from traywise.solvers.tape import Tape, record
 
 
 class System:
-    """Rows are constraints and objectives, active or not. Leaves are variables, fixed or not, and parameters.
+    """A compiled model: rows as functions of symbols.
 
+    Rows are constraints and objectives, active or not. Symbols are variables, fixed or not, and parameters.
     So fixing, freeing, activating and changing a value need no new compilation.
     """
 
     def __init__(self, model: Any) -> None:
         self.model = model
-        self.leaves: list[Any] = []
+        self.symbols: list[Any] = []
         self.rows: list[Any] = []
-        self.leaf_index: dict[int, int] = {}
+        self.symbol_index: dict[int, int] = {}
         self._watched: list[tuple[Any, Any]] = []
         instances: dict[Tape, list[tuple[list[Any], list[Any]]]] = {}
         for rows in _rows_by_block(model):
-            tape, leaves, named = record([_sides(row) for row in rows])
-            instances.setdefault(tape, []).append((rows, leaves))
+            tape, symbols, named = record([_sides(row) for row in rows])
+            instances.setdefault(tape, []).append((rows, symbols))
             self._watched += [(part, part.expr) for part in rows + named]
 
         self._groups = []
@@ -34,22 +35,24 @@ class System:
             first = len(self.rows)
             self.rows += [row for rows, _ in blocks for row in rows]
             row_numbers = np.arange(first, len(self.rows)).reshape(len(blocks), -1)
-            leaf_numbers = np.array([[self._number(v) for v in leaves] for _, leaves in blocks], dtype=int)
-            self._groups.append((shape_of(tape), row_numbers, leaf_numbers))
+            symbol_numbers = np.array(
+                [[self._number(v) for v in symbols] for _, symbols in blocks], dtype=int
+            )
+            self._groups.append((block_function(tape), row_numbers, symbol_numbers))
         self.row_index = {id(row): i for i, row in enumerate(self.rows)}
         self.objectives = [i for i, row in enumerate(self.rows) if row.ctype is Objective]
         self._unequal = [i for i, row in enumerate(self.rows) if row.expr.__class__ is not EqualityExpression]
 
-        self._residuals = [(Mapped(s.residuals, len(r)), leaves) for s, r, leaves in self._groups]
-        self._jacobians = [(Mapped(s.jacobian, len(r)), r, leaves) for s, r, leaves in self._groups]
+        self._residuals = [(Mapped(s.residuals, len(r)), symbols) for s, r, symbols in self._groups]
+        self._jacobians = [(Mapped(s.jacobian, len(r)), r, symbols) for s, r, symbols in self._groups]
         self.jacobian_rows = np.concatenate([r[:, f.rows].ravel() for f, r, _ in self._jacobians])
         self.jacobian_columns = np.concatenate([v[:, f.columns].ravel() for f, _, v in self._jacobians])
         self.by_column = np.lexsort((self.jacobian_rows, self.jacobian_columns))
 
-    def _number(self, leaf: Any) -> int:
-        number = self.leaf_index.setdefault(id(leaf), len(self.leaves))
-        if number == len(self.leaves):
-            self.leaves.append(leaf)
+    def _number(self, symbol: Any) -> int:
+        number = self.symbol_index.setdefault(id(symbol), len(self.symbols))
+        if number == len(self.symbols):
+            self.symbols.append(symbol)
         return number
 
     def is_current(self) -> bool:
@@ -69,35 +72,37 @@ class System:
         return bounds
 
     def values(self) -> np.ndarray:
-        """The leaves as they stand in the model. One that has no value yet counts as zero."""
-        return np.array([leaf.value or 0.0 for leaf in self.leaves], dtype=float)
+        """The symbols as they stand in the model. One that has no value yet counts as zero."""
+        return np.array([symbol.value or 0.0 for symbol in self.symbols], dtype=float)
 
     def store(self, values: np.ndarray, which: np.ndarray) -> None:
-        """Write `values` to the model's leaves with the numbers `which`."""
-        leaves = self.leaves
+        """Write `values` to the model's symbols with the numbers `which`."""
+        symbols = self.symbols
         for i, number in zip(which.tolist(), values.tolist()):
-            leaves[i].set_value(number, True)
+            symbols[i].set_value(number, True)
 
     def residuals(self, w: np.ndarray) -> np.ndarray:
-        return np.concatenate([f(w[leaves]) for f, leaves in self._residuals])
+        return np.concatenate([f(w[symbols]) for f, symbols in self._residuals])
 
     def jacobian(self, w: np.ndarray) -> np.ndarray:
         """The entries at `jacobian_rows`, `jacobian_columns`."""
-        return np.concatenate([f(w[leaves]) for f, _, leaves in self._jacobians])
+        return np.concatenate([f(w[symbols]) for f, _, symbols in self._jacobians])
 
     @cached_property
     def _hessians(self) -> list[tuple[Mapped, np.ndarray, np.ndarray]]:
-        return [(Mapped(shape.hessian, len(rows)), rows, leaves) for shape, rows, leaves in self._groups]
+        return [
+            (Mapped(function.hessian, len(rows)), rows, symbols) for function, rows, symbols in self._groups
+        ]
 
     def hessian_pattern(self) -> tuple[np.ndarray, np.ndarray]:
-        """Pairs of leaves. Each block gives a pair once, in either order, and repeats add up."""
+        """Pairs of symbols. Each block gives a pair once, in either order, and repeats add up."""
         return (
-            np.concatenate([leaves[:, f.rows].ravel() for f, _, leaves in self._hessians]),
-            np.concatenate([leaves[:, f.columns].ravel() for f, _, leaves in self._hessians]),
+            np.concatenate([symbols[:, f.rows].ravel() for f, _, symbols in self._hessians]),
+            np.concatenate([symbols[:, f.columns].ravel() for f, _, symbols in self._hessians]),
         )
 
     def hessian(self, w: np.ndarray, multipliers: np.ndarray) -> np.ndarray:
-        return np.concatenate([f(w[leaves], multipliers[rows]) for f, rows, leaves in self._hessians])
+        return np.concatenate([f(w[symbols], multipliers[rows]) for f, rows, symbols in self._hessians])
 
 
 def _bounds(row: Any) -> tuple[float, float]:

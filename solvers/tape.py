@@ -12,7 +12,7 @@ from pyomo.core.expr import relational_expr
 Tape: TypeAlias = tuple[tuple[Any, ...], tuple[int, ...]]
 """The steps, and which of them are the results.
 
-A step is None for the next leaf, a float for a constant, or (operation, earlier steps...).
+A step is None for the next symbol, a float for a constant, or (operation, earlier steps...).
 """
 
 
@@ -52,7 +52,7 @@ def _classify(node: Any) -> str:
     if node.is_named_expression_type():
         return "named"
     if not node.is_expression_type():
-        return "leaf"
+        return "symbol"
     for base, kind in _BY_CLASS:
         if isinstance(node, base):
             return kind
@@ -60,9 +60,9 @@ def _classify(node: Any) -> str:
 
 
 def record(differences: Sequence[tuple[Any, Any]]) -> tuple[Tape, list[Any], list[Any]]:
-    """The tape of each `left - right`, its leaves (variables and parameters), and its named expressions."""
+    """The tape of each `left - right`, its symbols (variables and parameters), and its named expressions."""
     steps: list[Any] = []
-    leaves: list[Any] = []
+    symbols: list[Any] = []
     named: list[Any] = []
     seen: dict[int, int] = {}
     known = seen.get
@@ -73,8 +73,8 @@ def record(differences: Sequence[tuple[Any, Any]]) -> tuple[Tape, list[Any], lis
         if kind == "constant":
             steps.append(float(node))
             return len(steps) - 1
-        if kind == "leaf":
-            leaves.append(node)
+        if kind == "symbol":
+            symbols.append(node)
             step = None
         elif kind == "named":
             named.append(node)
@@ -93,18 +93,18 @@ def record(differences: Sequence[tuple[Any, Any]]) -> tuple[Tape, list[Any], lis
     for left, right in differences:
         steps.append(("sub", known(id(left)) or visit(left), known(id(right)) or visit(right)))
         results.append(len(steps) - 1)
-    return (tuple(steps), tuple(results)), leaves, named
+    return (tuple(steps), tuple(results)), symbols, named
 
 
 def replay(tape: Tape) -> tuple[Any, Any]:
-    """The leaves and the results of a tape, as CasADi vectors."""
+    """The symbols and the results of a tape, as CasADi vectors."""
     steps, results = tape
     inputs = casadi.SX.sym("w", steps.count(None))
-    leaves = iter(casadi.vertsplit(inputs))
+    symbols = iter(casadi.vertsplit(inputs))
     values: list[Any] = []
     for step in steps:
         if step is None:
-            values.append(next(leaves))
+            values.append(next(symbols))
         elif step.__class__ is float:
             values.append(casadi.SX(step))
         elif step[0] in _OPERATIONS:

@@ -31,7 +31,7 @@ def pytest_collection_finish():
 
 
 @pytest.fixture(params=["cyipopt", "bundled", "executable"])
-def route(request):
+def backend(request):
     from traywise.solvers import ipopt
 
     try:

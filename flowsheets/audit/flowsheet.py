@@ -6,7 +6,7 @@ import numpy as np
 from pyomo.core import value
 
 from traywise.flowsheets.audit.units import audit_unit
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.solve.snapshot import Snapshot, take_snapshot
 from traywise.models.column.audit import audit_column
 from traywise.models.column.column import Column
@@ -19,7 +19,7 @@ from traywise.models.units.makeup import Makeup
 from traywise.models.units.unit import Unit
 
 
-def audit(plant: Plant, snapshot: Snapshot | None = None) -> Findings:
+def audit(plant: FlowsheetModel, snapshot: Snapshot | None = None) -> Findings:
     """Check the values that stand in the model."""
     snapshot, findings = snapshot or take_snapshot(plant), Findings(plant.mixture.names)
     size = sum(snapshot.streams[name].flow for name in plant.feeds)
@@ -68,9 +68,9 @@ def _envelope(
         heat_size += sum(map(abs, duty or []))
         if isinstance(unit, Makeup):
             # What is made up is a small difference, so the balance holds the two flows themselves.
-            for name, handle in zip(unit.components, unit.handles.values()):
+            for name, variable in zip(unit.components, unit.default_specs.values()):
                 i = findings.components.index(name)
-                entering[i] += handle.value
+                entering[i] += variable.value
                 leaving[i] += unit.inlets[0].values().flows[i]
     findings.balance("overall_balance", entering[:-1], leaving[:-1], place)
     if all(unit.heat_added() is not None for unit in units):

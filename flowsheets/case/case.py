@@ -18,7 +18,7 @@ from traywise.models.core.errors import InvalidInput, suggest
 from traywise.models.core.paths import Path, format_path
 from traywise.models.economics.sizing_table import SizingTable
 from traywise.models.schema.inputs import Input, find, match
-from traywise.models.schema.table import Located, Table, flatten, validate
+from traywise.models.schema.table import KeyTable, Located, flatten, validate
 from traywise.models.units.table import Name, UnitTable
 
 FORMAT_VERSION = 1
@@ -45,11 +45,11 @@ def unit_table(data: Any) -> type[UnitTable]:
     return UNIT_TABLES[match(str(data[key]), UNIT_TABLES, "a type of unit", ("type",))]
 
 
-class DesignTable(Table):
+class DesignTable(KeyTable):
     times_minimum: Annotated[float, Field(gt=0, le=1e4)] | None = None
 
 
-class Case(Table):
+class Case(KeyTable):
     format_version: int = Field(FORMAT_VERSION, ge=1)
     title: str = Field("", max_length=1000)
     thermo: ThermoTable

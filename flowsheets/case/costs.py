@@ -12,7 +12,7 @@ from traywise.models.economics.cost import BASE_INDEX, STEAM
 from traywise.models.economics.sizing_table import default
 from traywise.models.schema.inputs import fixed_input, match_keys, one_or_table
 from traywise.models.schema.quantities import Quantity
-from traywise.models.schema.table import Located, Table, choice
+from traywise.models.schema.table import KeyTable, Located, choice
 
 OUTPUTS = ("capital", "operating", "annual", "capital_items", "operating_items")
 DEFAULTS = {
@@ -31,7 +31,7 @@ DEFAULTS = {
 Level = Annotated[str, choice(*STEAM)]
 
 
-class CostsTable(Table):
+class CostsTable(KeyTable):
     payback_years: Annotated[Any, fixed_input("payback_years")] = None
     hours_per_year: Annotated[Any, fixed_input("hours_per_year")] = None
     cost_index: Annotated[Any, fixed_input("cost_index")] = None

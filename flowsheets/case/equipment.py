@@ -16,7 +16,7 @@ from traywise.models.units.makeup import Makeup
 from traywise.models.units.mixer import Mixer, Splitter
 from traywise.models.units.pump import Pump, Valve
 from traywise.models.units.table import Name, UnitTable
-from traywise.models.units.unit import Site
+from traywise.models.units.unit import BuildContext
 
 Pressure = Annotated[Any, input_of("pressure")]
 PressureChange = Annotated[Any, input_of("pressure_drop")]
@@ -52,8 +52,8 @@ class _Heating(_OneInlet):
 
 
 class HeaterTable(_Heating, _Passage):
-    def build(self, site: Site) -> Heater:
-        return Heater(site, self.inlet, [self.outlet])
+    def build(self, context: BuildContext) -> Heater:
+        return Heater(context, self.inlet, [self.outlet])
 
 
 class FlashTable(_Heating):
@@ -66,8 +66,8 @@ class FlashTable(_Heating):
     def liquid_outlets(self, inlet: str) -> list[str]:
         return [self.liquid]
 
-    def build(self, site: Site) -> Drum:
-        return Drum(site, self.inlet, self.outlet_names())
+    def build(self, context: BuildContext) -> Drum:
+        return Drum(context, self.inlet, self.outlet_names())
 
 
 class _PressureChanger(_Passage):
@@ -86,8 +86,8 @@ class ValveTable(_PressureChanger):
 
     pressure_drop: PressureChange = None
 
-    def build(self, site: Site) -> Valve:
-        return Valve(site, self.inlet, self.outlet)
+    def build(self, context: BuildContext) -> Valve:
+        return Valve(context, self.inlet, self.outlet)
 
 
 class PumpTable(_PressureChanger):
@@ -104,14 +104,14 @@ class PumpTable(_PressureChanger):
             raise Located(("efficiency",), "must be at most 1.")
         return self
 
-    def build(self, site: Site) -> Pump:
+    def build(self, context: BuildContext) -> Pump:
         try:
-            return Pump(site, self.inlet, self.outlet)
+            return Pump(context, self.inlet, self.outlet)
         except InvalidInput as error:
             if self.density is not None:
                 raise
             raise InvalidInput(
-                f"units.{site.name}.density: missing, and the databank lacks a liquid volume. "
+                f"units.{context.name}.density: missing, and the databank lacks a liquid volume. "
                 'Add it, as in "900 kg/m3".'
             ) from error
 
@@ -153,8 +153,8 @@ class ExchangerTable(UnitTable):
     def structure(self) -> Any:
         return super().structure(), self.zones
 
-    def build(self, site: Site) -> Exchanger:
-        return Exchanger(site, self.inlet_names(), self.outlet_names(), self.zones)
+    def build(self, context: BuildContext) -> Exchanger:
+        return Exchanger(context, self.inlet_names(), self.outlet_names(), self.zones)
 
 
 class MixerTable(UnitTable):
@@ -176,8 +176,8 @@ class MixerTable(UnitTable):
     def needs_enthalpy(self) -> bool:
         return False
 
-    def build(self, site: Site) -> Mixer:
-        return Mixer(site, self.inlets, self.outlet)
+    def build(self, context: BuildContext) -> Mixer:
+        return Mixer(context, self.inlets, self.outlet)
 
 
 class SplitterTable(_OneInlet):
@@ -204,8 +204,8 @@ class SplitterTable(_OneInlet):
     def needs_enthalpy(self) -> bool:
         return False
 
-    def build(self, site: Site) -> Splitter:
-        return Splitter(site, self.inlet, self.outlets)
+    def build(self, context: BuildContext) -> Splitter:
+        return Splitter(context, self.inlet, self.outlets)
 
 
 class MakeupTable(_Passage):
@@ -227,5 +227,5 @@ class MakeupTable(_Passage):
     def needs_enthalpy(self) -> bool:
         return self.temperature is not None
 
-    def build(self, site: Site) -> Makeup:
-        return Makeup(site, self.inlet, self.outlet, self.components)
+    def build(self, context: BuildContext) -> Makeup:
+        return Makeup(context, self.inlet, self.outlet, self.components)

@@ -9,16 +9,16 @@ from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import Path
 from traywise.models.schema.inputs import FREE, Input, input_of, match_keys, on_its_basis
 from traywise.models.schema.quantities import Quantity
-from traywise.models.schema.table import Located, Table
+from traywise.models.schema.table import KeyTable, Located
 from traywise.models.thermo.mixture import Mixture
 from traywise.models.units.feed import COMPOSITIONS, Feed
-from traywise.models.units.unit import Site
+from traywise.models.units.unit import BuildContext
 
 REST = "rest"
 STATES = ("temperature", "vapor_fraction", "q", "enthalpy")
 
 
-class FeedTable(Table):
+class FeedTable(KeyTable):
     flows: dict[str, Annotated[Any, input_of("flows")]] | None = None
     flow: Annotated[Any, input_of("flow")] = None
     mole_fractions: dict[str, Annotated[Any, input_of("mole_fractions", REST)]] | None = None
@@ -106,14 +106,16 @@ class FeedTable(Table):
         rest = next((name for name, amount in self.amounts.items() if amount == REST), None)
         return rest, self.q is None or (self.q != FREE and 0 <= self.q.value <= 1)
 
-    def build(self, site: Site) -> Feed:
-        if self.strength is not None and not site.mixture.roles:
+    def build(self, context: BuildContext) -> Feed:
+        if self.strength is not None and not context.mixture.roles:
             raise InvalidInput(
-                f'streams.{site.name}.strength: it needs model = "amine". Give mass_fractions.'
+                f'streams.{context.name}.strength: it needs model = "amine". Give mass_fractions.'
             )
-        match_keys(self.loading, site.mixture.acid_gases(), "an acid gas", ("streams", site.name, "loading"))
-        by_mass = any(path[0].startswith(("mass_", "strength")) for path in site.inputs)
-        return Feed(site, *self.structure(), self._molar_masses(site.mixture) if by_mass else None)
+        match_keys(
+            self.loading, context.mixture.acid_gases(), "an acid gas", ("streams", context.name, "loading")
+        )
+        by_mass = any(path[0].startswith(("mass_", "strength")) for path in context.inputs)
+        return Feed(context, *self.structure(), self._molar_masses(context.mixture) if by_mass else None)
 
     def _molar_masses(self, mixture: Mixture) -> np.ndarray | None:
         """All of them if they can be had, so that every stream is reported by mass too."""

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from traywise.flowsheets.case.optimize import read_bounds
-from traywise.models.schema.table import Table, flatten
+from traywise.models.schema.table import KeyTable, flatten
 
 
-class FitTable(Table):
+class FitTable(KeyTable):
     """Each key may be left to the arguments of `Flowsheet.fit`."""
 
     data: str | None = None

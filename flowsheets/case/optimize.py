@@ -6,7 +6,7 @@ from pydantic import Field, PlainValidator, model_validator
 
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import parse_path
-from traywise.models.schema.table import Located, Table, Words, flatten
+from traywise.models.schema.table import KeyTable, Located, Words, flatten
 
 MAX_VARIED = 200
 MAX_CONSTRAINTS = 1000
@@ -23,7 +23,7 @@ def read_bounds(table: Any) -> dict[str, tuple[Any, Any]]:
     return {text: (low, high) for text, (low, high) in bounds.items()}
 
 
-class OptimizeTable(Table):
+class OptimizeTable(KeyTable):
     minimize: str | None = None
     maximize: str | None = None
     subject_to: Words = Field(default_factory=list, max_length=MAX_CONSTRAINTS)

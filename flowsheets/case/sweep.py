@@ -7,7 +7,7 @@ from pydantic import Field, PlainValidator, model_validator
 
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import parse_path
-from traywise.models.schema.table import Located, Table, Words, choice, validate
+from traywise.models.schema.table import KeyTable, Located, Words, choice, validate
 
 MAX_POINTS = 1_000_000
 MAX_VARIED = 50
@@ -15,7 +15,7 @@ MAX_REPORTED = 500
 _RANGE_KEYS = {"from", "to", "points", "step", "spacing"}
 
 
-class RangeTable(Table):
+class RangeTable(KeyTable):
     first: Any = Field(alias="from")
     last: Any = Field(alias="to")
     points: int | None = Field(None, ge=2, le=MAX_POINTS)
@@ -52,7 +52,7 @@ def _axes(table: Any) -> dict[str, RangeTable | list[Any]]:
     return axes
 
 
-class SweepTable(Table):
+class SweepTable(KeyTable):
     report: Words | None = Field(None, min_length=1, max_length=MAX_REPORTED)
     vary: Annotated[Any, PlainValidator(_axes)] = Field(default_factory=dict)
     cases: str | None = Field(None, min_length=1)

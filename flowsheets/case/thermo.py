@@ -8,7 +8,7 @@ from traywise.models.core.errors import InvalidInput
 from traywise.models.core.formula import Formula
 from traywise.models.schema.quantities import parse_quantity
 from traywise.models.thermo.activity.henry import find_solute
-from traywise.models.thermo.activity.liquid import Solution
+from traywise.models.thermo.activity.liquid import ActivityLiquid
 from traywise.models.thermo.activity.solvent import find_solvent
 from traywise.models.thermo.ideal import ConstantAlpha, KValues, Raoult, phase_limit
 from traywise.models.thermo.mixture import Mixture
@@ -133,7 +133,7 @@ def _solution(table: ThermoTable, components: Components, enthalpy: bool) -> Mix
     if not (solvent or solutes):
         return Raoult(**ideal)
     heat = bool(solvent) and enthalpy and _heat_of_mixing(table, components, members)
-    return Solution(solvent=solvent, solvents=solvents, solutes=solutes, heat_of_mixing=heat, **ideal)
+    return ActivityLiquid(solvent=solvent, solvents=solvents, solutes=solutes, heat_of_mixing=heat, **ideal)
 
 
 def _heat_of_mixing(table: ThermoTable, components: Components, members: tuple[str, ...]) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from pyomo.core import value
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import show
 from traywise.flowsheets.specs import FRACTIONS, Spec
 from traywise.models.column.column import Column
@@ -39,11 +39,11 @@ def find_azeotropes(mixture: Mixture, i: int, j: int, P: float) -> list[tuple[fl
     return found
 
 
-def _barriers(plant: Plant) -> Iterator[tuple[Spec, str, float, bool]]:
+def _barriers(plant: FlowsheetModel) -> Iterator[tuple[Spec, str, float, bool]]:
     """A spec, the azeotrope before it in words and on the spec's basis, and whether that is proof."""
     names = plant.mixture.names
     for column in plant.units.values():
-        if not isinstance(column, Column) or not (column.layout.has_reboiler or column.layout.has_condenser):
+        if not isinstance(column, Column) or not (column.config.has_reboiler or column.config.has_condenser):
             continue
         feeds = np.array([stream.values().flows for stream in column.inlets])
         present = np.flatnonzero(feeds.sum(axis=0) > 1e-6 * feeds.sum()).tolist()
@@ -78,7 +78,7 @@ def _share(first: np.ndarray | float, second: np.ndarray | float, weights: np.nd
     return first * weights[0] / (first * weights[0] + second * weights[1])
 
 
-def check_azeotropes(plant: Plant) -> str:
+def check_azeotropes(plant: FlowsheetModel) -> str:
     """Refuse a binary spec beyond an azeotrope. More components may allow a way round: only remark."""
     remarks = []
     for spec, words, level, is_proof in _barriers(plant):

@@ -3,7 +3,7 @@
 import numpy as np
 from pyomo.core import value
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import show
 from traywise.flowsheets.specs import FRACTIONS, Spec
 from traywise.models.column.column import Column
@@ -16,7 +16,7 @@ from traywise.models.units.makeup import Makeup
 class Balances:
     """Linear equations in each product's share of each component, and in a last unknown that is one."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: FlowsheetModel) -> None:
         self.plant, names = plant, plant.mixture.names
         # A component whose supply is not fixed has no balance to go by.
         open_feeds = {
@@ -31,7 +31,7 @@ class Balances:
             if isinstance(unit, Makeup):
                 is_open |= [name in unit.components for name in names]
             if isinstance(unit, Column):
-                for stream, (_, phase) in zip(unit.outlets, unit.layout.product_places()):
+                for stream, (_, phase) in zip(unit.outlets, unit.config.product_places()):
                     barred[stream.name] = getattr(
                         plant.mixture, "nonvolatile" if phase == "vapor" else "noncondensable"
                     )
@@ -78,7 +78,7 @@ def _is_dependent(rows: list[np.ndarray]) -> bool:
     return bool(np.linalg.matrix_rank(_unit_rows(rows, len(rows[0]))[:, :-1], tol=1e-12) < len(rows))
 
 
-def check_independent(plant: Plant) -> None:
+def check_independent(plant: FlowsheetModel) -> None:
     """Refuse a spec that the balance and the specs before it already settle."""
     balances = Balances(plant)
     rows = list(balances.rows)
@@ -95,7 +95,7 @@ def check_independent(plant: Plant) -> None:
         before.append(spec.name)
 
 
-def check_possible(plant: Plant) -> None:
+def check_possible(plant: FlowsheetModel) -> None:
     """Refuse a spec that no split of the feeds can meet together with the specs before it."""
     from scipy.optimize import linprog
 

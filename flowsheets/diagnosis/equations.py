@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.models.core.errors import InvalidInput, SolveFailed
 from traywise.models.core.findings import Findings
 from traywise.solvers.linear import dependent_rows, factorise
 from traywise.solvers.problem import Problem
 
 UNDETERMINED = 1e9
-"""If a handle moves this many times as much as a spec, rounding errors decide its value."""
+"""If a default spec moves this many times as much as a spec, rounding errors decide its value."""
 
 
 def describe(component: Any) -> str:
@@ -44,7 +44,7 @@ def failure(problem: Problem, rejected: Findings | None = None, remark: str = ""
 
 
 def check_determined(
-    plant: Plant, problem: Problem, is_solved: bool = False, factors: Any = None
+    plant: FlowsheetModel, problem: Problem, is_solved: bool = False, factors: Any = None
 ) -> list[str]:
     """Refuse specs that leave the flowsheet free to move, at the values in the model.
 
@@ -58,10 +58,10 @@ def check_determined(
     if (factors := factors or factorise(problem.matrix(entries))) is None:
         is_loose = dependent_rows(problem.matrix(entries * scales[problem.entry_columns]))[rows]
     else:
-        handles = [j for j in map(problem.column, plant.handles()) if j >= 0]
+        default_specs = [j for j in map(problem.column, plant.default_specs()) if j >= 0]
         nudges = np.zeros((problem.size, len(specs)))
         nudges[rows, range(len(specs))] = 1.0
-        moves = np.abs(factors.solve(nudges)[handles]) / scales[handles, None]
+        moves = np.abs(factors.solve(nudges)[default_specs]) / scales[default_specs, None]
         is_loose = ~(moves.max(axis=0, initial=0.0) < UNDETERMINED)
     loose = [spec for spec, flag in zip(specs, is_loose) if flag]
     names = " and ".join(spec.name for spec in loose)

@@ -2,13 +2,13 @@
 
 from pyomo.core import value
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import show
 from traywise.models.core.errors import Infeasible, InvalidInput
 from traywise.models.units.exchanger import Exchanger
 
 
-def check_equipment(plant: Plant) -> None:
+def check_equipment(plant: FlowsheetModel) -> None:
     """Pressures and feeds are already exact in the start values, unless an input is free."""
     if plant.free_inputs:
         return
@@ -32,8 +32,8 @@ def check_equipment(plant: Plant) -> None:
                 )
 
 
-def check_objections(plant: Plant) -> None:
+def check_solutions(plant: FlowsheetModel) -> None:
     """Refuse a solution in which a unit cannot do what its equations say."""
     for unit in plant.units.values():
-        if objection := unit.objection():
-            raise InvalidInput(f"units.{unit.name}: {objection}")
+        if check_solution := unit.check_solution():
+            raise InvalidInput(f"units.{unit.name}: {check_solution}")

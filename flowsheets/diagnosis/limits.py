@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from traywise.flowsheets.diagnosis.equations import describe
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import show
 from traywise.flowsheets.specs import FRACTIONS, Spec
 from traywise.models.column.column import Column
@@ -41,8 +41,8 @@ class OutOfReach(Infeasible):
         self.miss = miss
 
 
-class Search:
-    def __init__(self, plant: Plant, problem: Problem, follower: Follower) -> None:
+class LimitSearch:
+    def __init__(self, plant: FlowsheetModel, problem: Problem, follower: Follower) -> None:
         self.plant, self.problem, self.follower = plant, problem, follower
         self.specs = plant.active_specs()
 
@@ -81,9 +81,9 @@ class Search:
         return False
 
     def _meet_others(self, spec: Spec, track: Track, easy: np.ndarray) -> bool:
-        """Meet every spec but this one: along the limit that ended the path, or else with a handle held."""
-        ways = [(track.x, track.wall)] if track.wall is not None else []
-        ways += [(easy, handle) for handle in self.plant.handles()[:3]]
+        """Meet every spec but this one: along the limit that ended the path, or with a default spec held."""
+        ways = [(track.x, track.bound)] if track.bound is not None else []
+        ways += [(easy, variable) for variable in self.plant.default_specs()[:3]]
         for x, held in ways:
             self.problem.store(x)
             with self.plant.changed(fix=[held], deactivate=[spec.equation]) as others:
@@ -101,7 +101,7 @@ class Search:
             if ends[-1].arrived:
                 problem.store(ends[-1].x)
                 return True
-        if any(end.wall is None for end in ends):
+        if any(end.bound is None for end in ends):
             return False
         row = problem.row(spec.equation)
         misses = [np.abs([problem.residuals(x)[row] for x in (end.nearest, end.x)]) for end in ends]
@@ -120,7 +120,7 @@ class Search:
         units = list(self.plant.units.values())
         simple = len(units) == len(self.plant.feeds) == 1 and len(units[0].outlets) == len(self.specs) == 2
         self.problem.store(track.x)
-        if not simple or track.wall is None or self.limit(track) != TOTAL_REFLUX:
+        if not simple or track.bound is None or self.limit(track) != TOTAL_REFLUX:
             return
         if not all(spec.is_share for spec in self.specs):
             return
@@ -132,23 +132,23 @@ class Search:
 
     def limit(self, track: Track) -> str:
         """The limit at which a track ended, whose last point is in the model."""
-        plant, wall = self.plant, track.wall
+        plant, bound = self.plant, track.bound
         for path, variable in plant.inputs.items():
-            if variable is wall:
+            if variable is bound:
                 if path[1].endswith(("flow", "flows")):
                     return f"with {'unlimited' if track.is_upper else 'no'} {path[0]}"
                 return f"at the {'highest' if track.is_upper else 'lowest'} possible {format_path(path)}"
         for unit in plant.units.values():
-            if isinstance(unit, Makeup) and _inside(wall, unit.block):
+            if isinstance(unit, Makeup) and _inside(bound, unit.block):
                 return f"with {'unlimited' if track.is_upper else 'no'} circulation"
-            if isinstance(unit, Exchanger) and _inside(wall, unit.block):
-                if wall is unit.block.approach_share and not track.is_upper:
+            if isinstance(unit, Exchanger) and _inside(bound, unit.block):
+                if bound is unit.block.approach_share and not track.is_upper:
                     return f"where the temperatures in {unit.name} would cross"
                 return f"where {unit.name} exchanges no heat"
         for column in (unit for unit in plant.units.values() if isinstance(unit, Column)):
-            if (found := _column_limit(column, wall, track.is_upper)) is not None:
+            if (found := _column_limit(column, bound, track.is_upper)) is not None:
                 return found
-        return f"as {describe(wall)} goes to its {'upper' if track.is_upper else 'lower'} limit"
+        return f"as {describe(bound)} goes to its {'upper' if track.is_upper else 'lower'} limit"
 
     def _equation(self, spec: Spec, number: float) -> str:
         return f"{spec.name} = {show(self.plant, spec.path[1], number)}"
@@ -156,7 +156,7 @@ class Search:
     def _too_few(self) -> str:
         columns = [unit for unit in self.plant.units.values() if isinstance(unit, Column)]
         return (
-            f"{columns[0].layout.trays} trays are too few" if len(columns) == 1 else "there are too few trays"
+            f"{columns[0].config.trays} trays are too few" if len(columns) == 1 else "there are too few trays"
         )
 
     def _message(self, reaches: list[Reach]) -> str:
@@ -191,27 +191,27 @@ _DRIVERS = {
 }
 
 
-def _column_limit(column: Column, wall: Any, is_upper: bool) -> str | None:
+def _column_limit(column: Column, bound: Any, is_upper: bool) -> str | None:
     flows = {stream.name: stream.block.flow.value for stream in column.outlets}
-    if not any(wall is stream.block.flow for stream in column.outlets) and not _inside(wall, column.block):
+    if not any(bound is stream.block.flow for stream in column.outlets) and not _inside(bound, column.block):
         return None
     fed = sum(flows.values())
     vapor = [stage.vapor.flow.value for stage in column.stages]
-    if is_upper and wall.local_name.endswith("_ratio") and max(vapor) > 50 * fed:
+    if is_upper and bound.local_name.endswith("_ratio") and max(vapor) > 50 * fed:
         return TOTAL_REFLUX
     if min(flows.values()) < 1e-3 * fed:
         return f"as the flow of {min(flows, key=flows.__getitem__)} goes to zero"
-    name = wall.parent_component().local_name
+    name = bound.parent_component().local_name
     stage = next(
         (
             label
-            for label, s in zip(column.layout.stage_names, column.stages)
-            if s.block is wall.parent_block()
+            for label, s in zip(column.config.stage_names, column.stages)
+            if s.block is bound.parent_block()
         ),
         "",
     )
     # A whole section loses its flow with the reflux or boil-up, and rounding decides which tray is first.
-    ends = column.layout.stage_names[0], column.layout.stage_names[-1]
+    ends = column.config.stage_names[0], column.config.stage_names[-1]
     lacks_reflux = ends[0] == "condenser" and column.stages[0].liquid.flow.value < 1e-4 * fed
     lacks_boilup = ends[1] == "reboiler" and vapor[-1] < 1e-4 * fed
     if name == "reflux_ratio" or stage == "condenser" or (name == "liquid_flow" and lacks_reflux):
@@ -219,7 +219,7 @@ def _column_limit(column: Column, wall: Any, is_upper: bool) -> str | None:
     if name == "boilup_ratio" or stage == "reboiler" or (name == "vapor_flow" and lacks_boilup):
         return "with no boil-up"
     if name == "draw_fraction":
-        return f"where {wall.index()} takes all that its tray has, so that the next tray runs dry"
+        return f"where {bound.index()} takes all that its tray has, so that the next tray runs dry"
     what = "runs dry" if name == "liquid_flow" else "has no vapour left"
     return f"where tray {stage} of {column.name} {what}" if stage else None
 

@@ -3,7 +3,7 @@
 import numpy as np
 from pyomo.core import value
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import show
 from traywise.models.column.column import Column
 from traywise.models.core.errors import Infeasible, InvalidInput
@@ -13,28 +13,34 @@ from traywise.models.thermo import flash
 from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE
 
 
-def check_two_phases(plant: Plant) -> None:
+def check_two_phases(plant: FlowsheetModel) -> None:
     """Only fixed feeds count, for what else a column receives is not known without a solve."""
     for column in plant.units.values():
-        if not isinstance(column, Column) or column.layout.has_condenser or column.layout.has_reboiler:
+        if not isinstance(column, Column) or column.config.has_condenser or column.config.has_reboiler:
             continue
         check_ends(plant, column)
         if not plant.free_inputs and all(stream.name in plant.feeds for stream in column.inlets):
             _check_contactor(plant, column)
 
 
-def check_ends(plant: Plant, column: Column) -> None:
+def check_ends(plant: FlowsheetModel, column: Column) -> None:
     """Refuse an absorber or stripper that is fed its gas at the top or its liquid at the bottom."""
-    layout = column.layout
-    if layout.trays == 1 or column.heat or layout.has_condenser or layout.has_reboiler:
+    config = column.config
+    if config.trays == 1 or column.heat or config.has_condenser or config.has_reboiler:
         return
-    top, bottom = ([s for s in column.inlets if layout.feeds[s.name] == n] for n in (1, layout.trays))
+    top, bottom = ([s for s in column.inlets if config.feeds[s.name] == n] for n in (1, config.trays))
 
     def phase(streams: list[Stream]) -> str | None:
         if not all(stream.name in plant.feeds for stream in streams):
             return None
-        extents = _extents(plant, column, streams)
-        return "gas" if min(extents) > 1 - 1e-6 else "liquid" if max(extents) < 1e-6 else "both"
+        extended_fractions = _vapor_fractions(plant, column, streams)
+        return (
+            "gas"
+            if min(extended_fractions) > 1 - 1e-6
+            else "liquid"
+            if max(extended_fractions) < 1e-6
+            else "both"
+        )
 
     if (ends := (phase(top), phase(bottom))) in (("gas", "liquid"), ("gas", None), (None, "liquid")):
         above, below = (" and ".join(stream.name for stream in streams) for streams in (top, bottom))
@@ -47,12 +53,12 @@ def check_ends(plant: Plant, column: Column) -> None:
         )
 
 
-def check_condensers(plant: Plant) -> None:
+def check_condensers(plant: FlowsheetModel) -> None:
     """Refuse a total condenser that a noncondensable from a feed has no way round."""
     for column in plant.units.values():
-        if not isinstance(column, Column) or column.layout.condenser != "total":
+        if not isinstance(column, Column) or column.config.condenser != "total":
             continue
-        if any(phase == "vapor" for _, phase in column.layout.side_draws.values()):
+        if any(phase == "vapor" for _, phase in column.config.side_draws.values()):
             continue
         for stream in (stream for stream in column.inlets if stream.name in plant.feeds):
             for name, z in zip(plant.mixture.names, stream.values().z):
@@ -68,40 +74,46 @@ def _end_pressures(column: Column) -> tuple[float, float]:
     return pressures[0], pressures[-1]
 
 
-def _extents(plant: Plant, column: Column, streams: list[Stream]) -> list[float]:
+def _vapor_fractions(plant: FlowsheetModel, column: Column, streams: list[Stream]) -> list[float]:
     """How far the `streams` would vaporise together, at the pressure of each end of the column."""
-    states, layout = [stream.values() for stream in streams], column.layout
+    states, config = [stream.values() for stream in streams], column.config
     fed = state_of(np.sum([state.flows for state in states], axis=0))
-    extents = []
+    extended_fractions = []
     for P in set(_end_pressures(column)):
-        if layout.energy == "isothermal":
+        if config.energy == "isothermal":
             T = value(column.given.get(("temperature",), NOMINAL_TEMPERATURE))
-            extents.append(flash.flash_at_temperature(plant.mixture, fed.z, P, T).extent)
-        elif layout.energy == "balance":
+            extended_fractions.append(
+                flash.flash_at_temperature(plant.mixture, fed.z, P, T).extended_vapor_fraction
+            )
+        elif config.energy == "balance":
             heat = sum(s.flow * s.enthalpy for s in states) + sum(duty.value for duty in column.heat.values())
-            extents.append(flash.flash_at_enthalpy(plant.mixture, fed.z, P, heat / fed.flow).extent)
+            extended_fractions.append(
+                flash.flash_at_enthalpy(plant.mixture, fed.z, P, heat / fed.flow).extended_vapor_fraction
+            )
         else:
-            extents.append(sum(s.block.flow.value * value(s.vapor_made()) for s in streams) / fed.flow)
-    return extents
+            extended_fractions.append(
+                sum(s.block.flow.value * value(s.one_minus_q()) for s in streams) / fed.flow
+            )
+    return extended_fractions
 
 
-def _check_contactor(plant: Plant, column: Column) -> None:
+def _check_contactor(plant: FlowsheetModel, column: Column) -> None:
     """Trays only share out the phases that the feeds would form together."""
-    extents = _extents(plant, column, column.inlets)
+    extended_fractions = _vapor_fractions(plant, column, column.inlets)
     at = f" at {show(plant, 'pressure', _end_pressures(column)[0])}" if column.has("pressure") else ""
-    if min(extents) >= 1:
+    if min(extended_fractions) >= 1:
         raise Infeasible(
             f"The trays of {column.name} run dry: together its feeds are all vapour{at}. "
             "Give it more liquid, a lower temperature or a higher pressure."
         )
-    if max(extents) <= 0:
+    if max(extended_fractions) <= 0:
         raise Infeasible(
             f"No vapour leaves {column.name}: together its feeds are all liquid{at}. "
             "Give it more gas, a higher temperature or a lower pressure."
         )
 
 
-def check_critical(plant: Plant, has_failed: bool) -> str:
+def check_critical(plant: FlowsheetModel, has_failed: bool) -> str:
     """Refuse distillation above the critical pressure, or remark on a pressure that is close to it.
 
     A mixture's critical pressure can exceed its components'. An equation of state knows that, so its
@@ -110,7 +122,7 @@ def check_critical(plant: Plant, has_failed: bool) -> str:
     mixture, remarks = plant.mixture, []
     critical = mixture.critical_pressures()
     for column in plant.units.values():
-        if not (isinstance(column, Column) and column.layout.has_reboiler and column.has("pressure")):
+        if not (isinstance(column, Column) and column.config.has_reboiler and column.has("pressure")):
             continue
         z = state_of(np.sum([stream.values().flows for stream in column.inlets], axis=0)).z
         names = [name for name, share in zip(mixture.names, z) if share > 1e-3]
@@ -120,7 +132,7 @@ def check_critical(plant: Plant, has_failed: bool) -> str:
         above = [name for name in names if critical[name] < P]
         listed = ", ".join(f"{name} ({show(plant, 'pressure', critical[name])})" for name in above)
         words = f"At {show(plant, 'pressure', P)}, {column.name} is above the critical pressure of {listed}"
-        if mixture.vapor_internals:
+        if mixture.vapor_auxiliaries:
             is_fluid = has_failed and bool(above)
             is_fluid = (
                 is_fluid and flash.flash_at_fraction(mixture, z, P, 0.5).temperature in flash.TEMPERATURES

@@ -46,7 +46,7 @@ def sketch_contactor(unit: Contactor, stages: Stages, axes: Solute, units: Mappi
         equilibrium=transfer.curve,
         liquid=unit.liquid.flow,
         gas=unit.gas.flow,
-        trays=column.layout.trays,
+        trays=column.config.trays,
         x_in=transfer.x_in,
         y_in=transfer.y_in,
         efficiency=transfer.efficiency,

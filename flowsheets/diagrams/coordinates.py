@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from traywise.flowsheets.model import Plant
-from traywise.flowsheets.shortcuts.classical import Still, as_contactor, as_still
+from traywise.flowsheets.model import FlowsheetModel
+from traywise.flowsheets.shortcuts.classical import SimpleColumn, as_contactor, as_simple_column
 from traywise.flowsheets.solve.snapshot import Snapshot, Stages
 from traywise.models.column.column import Column
 
@@ -81,19 +81,20 @@ def is_binary(column: Column) -> bool:
     """Whether two components boil and condense here, and there are no others."""
     present = np.flatnonzero(fed(column) > TRACE).tolist()
     return (
-        column.layout.energy != "isothermal" and Still(column, column.inlets[0].values(), present).is_binary
+        column.config.energy != "isothermal"
+        and SimpleColumn(column, column.inlets[0].values(), present).is_binary
     )
 
 
-def simple_still(column: Column) -> Still | None:
-    """As `as_still`, but blind to the nominal trace of a gas that a solvent brings from its absorber."""
-    still = as_still(column)
-    return still and Still(column, still.feed, np.flatnonzero(still.feed.z > TRACE).tolist())
+def plain_column(column: Column) -> SimpleColumn | None:
+    """The column as a `SimpleColumn`, without the nominal trace of gas that a solvent brings along."""
+    simple = as_simple_column(column)
+    return simple and SimpleColumn(column, simple.feed, np.flatnonzero(simple.feed.z > TRACE).tolist())
 
 
 def split_odds(column: Column, snapshot: Snapshot) -> np.ndarray:
     """ln(top / bottom) of each component's flows."""
-    top, bottom = (snapshot.streams[name].flows for name in (column.layout.top, column.layout.bottom))
+    top, bottom = (snapshot.streams[name].flows for name in (column.config.top, column.config.bottom))
     return np.log(np.maximum(top, 1e-300)) - np.log(np.maximum(bottom, 1e-300))
 
 
@@ -117,7 +118,7 @@ def solutes(column: Column, stages: Stages) -> list[int]:
     return [i for i in moving(column) if i not in carriers] or moving(column)
 
 
-def key_solute(plant: Plant, stages: Stages, among: Sequence[int]) -> int:
+def key_solute(plant: FlowsheetModel, stages: Stages, among: Sequence[int]) -> int:
     """One that a spec names, or else the one whose absorption factor is nearest to one."""
     names = plant.mixture.names
     for spec in plant.active_specs():

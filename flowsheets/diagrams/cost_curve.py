@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from traywise.flowsheets.diagrams.trade_off import Count, TradeOff
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.studies.varied import Varied
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput, TraywiseError
 from traywise.models.core.paths import format_path
 from traywise.models.schema.inputs import FREE
@@ -30,7 +30,7 @@ class Priced:
     operating: float = math.nan
 
 
-def why_no_costs(plant: Plant) -> str:
+def why_no_costs(plant: FlowsheetModel) -> str:
     """Empty if `priced_columns` takes this plant."""
     if plant.costs is None:
         return "the case has no costs. Add a [costs] table, which may be empty."
@@ -44,50 +44,52 @@ def why_no_costs(plant: Plant) -> str:
 
 
 def priced_columns(
-    plant: Plant, folder: pathlib.Path, trade: TradeOff, curve: Sequence[tuple[float, Count]]
+    plant: FlowsheetModel, folder: pathlib.Path, trade: TradeOff, curve: Sequence[tuple[float, Count]]
 ) -> list[Priced]:
     """From the most trays to the fewest. All but the solved column have the shortcut's feed tray."""
     if reason := why_no_costs(plant):
         raise InvalidInput(f"cost: {reason}")
-    name, layout = trade.column.name, trade.column.layout
+    name, config = trade.column.name, trade.column.config
     feed_trays = {max(math.ceil(trays), 1): feed for _, (_, trays, feed) in curve}
     counts = sorted(feed_trays)
-    chosen = {counts[round(n)] for n in np.linspace(0, len(counts) - 1, MOST_COLUMNS - 1)} | {layout.trays}
-    feed_trays[layout.trays] = None if trade.agent else next(iter(layout.feeds.values()))
+    chosen = {counts[round(n)] for n in np.linspace(0, len(counts) - 1, MOST_COLUMNS - 1)} | {config.trays}
+    feed_trays[config.trays] = None if trade.agent else next(iter(config.feeds.values()))
 
-    bench, found = _holding_the_separation(plant, folder, trade), []
+    workspace, found = _holding_the_separation(plant, folder, trade), []
     for trays in sorted(chosen):
         if (feed := feed_trays[trays]) is not None:
-            bench.set(("units", name, "feeds"), dict.fromkeys(layout.feeds, min(max(round(feed), 1), trays)))
-        bench.set(("units", name, "trays"), trays)
+            workspace.set(
+                ("units", name, "feeds"), dict.fromkeys(config.feeds, min(max(round(feed), 1), trays))
+            )
+        workspace.set(("units", name, "trays"), trays)
         try:
-            bench.solve("auto")
+            workspace.solve("auto")
         except TraywiseError:
             found.append(Priced(trays))
             continue
         rate = (trade.agent, "flow") if trade.agent else (name, "reflux_ratio")
         paths = [rate, ("costs", "annual"), ("costs", "operating")]
-        found.append(Priced(trays, *(float(bench.plant().value(path)) for path in paths)))
+        found.append(Priced(trays, *(float(workspace.plant().value(path)) for path in paths)))
     return found[::-1]
 
 
-def _holding_the_separation(plant: Plant, folder: pathlib.Path, trade: TradeOff) -> Bench:
-    bench, column = Bench(plant.source[0], folder), trade.column
+def _holding_the_separation(plant: FlowsheetModel, folder: pathlib.Path, trade: TradeOff) -> Workspace:
+    workspace, column = Workspace(plant.source[0], folder), trade.column
     fed, specs = plant.fed(), {}
     for stream, key, component in trade.held:
         i = plant.mixture.names.index(component)
         flow = float(plant.streams[stream].values().flows[i])
         held = flow / float(fed[i]) if key == "recovery" else Quantity(flow, "molar_flow", "mol/s")
         specs[format_path((stream, key, component))] = held
-    bench.set(("specs",), specs)
+    workspace.set(("specs",), specs)
     for path in plant.free_inputs:
-        Varied(path).put(bench, plant.inputs[path].value)
+        Varied(path).put(workspace, plant.inputs[path].value)
     if trade.agent:
-        inputs, z = bench.case().streams[trade.agent].inputs(), plant.streams[trade.agent].values().z
+        inputs, z = workspace.case().streams[trade.agent].inputs(), plant.streams[trade.agent].values().z
         state = {path[0]: given for path, given in inputs.items() if len(path) == 1 and "flow" not in path[0]}
         fractions = {name: float(share) for name, share in zip(plant.mixture.names, z) if share > ABSENT}
-        bench.set(("streams", trade.agent), {**state, "flow": FREE, "mole_fractions": fractions})
+        workspace.set(("streams", trade.agent), {**state, "flow": FREE, "mole_fractions": fractions})
         solvent = trade.word == "solvent"
-        ends = {s: "top" if (s == trade.agent) == solvent else "bottom" for s in column.layout.feeds}
-        bench.set(("units", column.name, "feeds"), ends)
-    return bench
+        ends = {s: "top" if (s == trade.agent) == solvent else "bottom" for s in column.config.feeds}
+        workspace.set(("units", column.name, "feeds"), ends)
+    return workspace

@@ -15,15 +15,15 @@ from traywise.flowsheets.diagrams.coordinates import (
     key_pair,
     key_solute,
     moving,
-    simple_still,
+    plain_column,
     solutes,
     split_odds,
 )
 from traywise.flowsheets.diagrams.diagram import Diagram, Scale, Sketch, between, line
 from traywise.flowsheets.diagrams.labels import fraction_unit, with_unit
 from traywise.flowsheets.diagrams.profile import rigorous_trays, shown_stages, sketch_profile
-from traywise.flowsheets.diagrams.still import equilibrium_line, sketch_still
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.diagrams.simple_column import equilibrium_line, sketch_still
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import display_units
 from traywise.flowsheets.shortcuts.classical import as_contactor
 from traywise.flowsheets.shortcuts.curves import binary_equilibrium
@@ -47,7 +47,7 @@ FARTHEST = 2.5
 
 
 def mccabe_thiele(
-    plant: Plant,
+    plant: FlowsheetModel,
     snapshot: Snapshot,
     column: str | None = None,
     *,
@@ -89,23 +89,23 @@ def mccabe_thiele(
     return diagram
 
 
-def columns_of(plant: Plant) -> list[Column]:
+def columns_of(plant: FlowsheetModel) -> list[Column]:
     return [unit for unit in plant.units.values() if isinstance(unit, Column)]
 
 
-def column_named(plant: Plant, name: str) -> Column:
+def column_named(plant: FlowsheetModel, name: str) -> Column:
     columns = {column.name: column for column in columns_of(plant)}
     return columns[match(str(name), columns, "a column", ())]
 
 
-def title_of(plant: Plant, columns: Sequence[Column]) -> str:
+def title_of(plant: FlowsheetModel, columns: Sequence[Column]) -> str:
     names = " and ".join(column.name for column in columns)
     if len(columns) == len(columns_of(plant)):
         return plant.case.title or names
     return f"{plant.case.title}: {names}" if plant.case.title else names
 
 
-def solvent_loop(plant: Plant, snapshot: Snapshot) -> list[Column]:
+def solvent_loop(plant: FlowsheetModel, snapshot: Snapshot) -> list[Column]:
     """An absorber and the one column that returns its solvent, or nothing."""
     takers = {stream.name: unit for unit in plant.units.values() for stream in unit.inlets}
 
@@ -121,13 +121,13 @@ def solvent_loop(plant: Plant, snapshot: Snapshot) -> list[Column]:
     columns = columns_of(plant)
     if len(columns) != 2 or not all(a.name in downstream(b) for a, b in (columns, columns[::-1])):
         return []
-    washing = [c for c in columns if not (c.layout.has_condenser or c.layout.has_reboiler)]
+    washing = [c for c in columns if not (c.config.has_condenser or c.config.has_reboiler)]
     washing.sort(key=lambda c: snapshot.stages[c.name].T.mean())
     return washing[:1] + [c for c in columns if c is not washing[0]] if washing else []
 
 
 def _coordinates(
-    plant: Plant, snapshot: Snapshot, columns: Sequence[Column], components: Sequence[str] | None
+    plant: FlowsheetModel, snapshot: Snapshot, columns: Sequence[Column], components: Sequence[str] | None
 ) -> Coordinates | None:
     column, names, roles = columns[0], plant.mixture.names, plant.mixture.roles
     stages, crossing = snapshot.stages[column.name], moving(column)
@@ -141,7 +141,7 @@ def _coordinates(
             return Keys(*sorted(chosen, key=lambda i: -split_odds(column, snapshot)[i]))
         (i,) = chosen
     else:
-        boils = column.layout.has_condenser or column.layout.has_reboiler or is_binary(column)
+        boils = column.config.has_condenser or column.config.has_reboiler or is_binary(column)
         if boils and len(crossing) > 1 and len(columns) == 1 and not roles:
             return key_pair(column, snapshot)
         if not (among := solutes(column, stages)):
@@ -175,8 +175,8 @@ def _sketch(column: Column, snapshot: Snapshot, axes: Coordinates, units: Mappin
     """The classical construction where there is one, and else the lines that the stages themselves make."""
     stages, sketch = snapshot.stages[column.name], None
     with suppress(*UNRATABLE):
-        if isinstance(axes, Keys) and is_binary(column) and (still := simple_still(column)):
-            sketch = sketch_still(still, snapshot, axes, units)
+        if isinstance(axes, Keys) and is_binary(column) and (simple := plain_column(column)):
+            sketch = sketch_still(simple, snapshot, axes, units)
         elif isinstance(axes, Solute) and _is_classical(column, snapshot, axes):
             contactor = as_contactor(column)
             assert contactor is not None

@@ -4,13 +4,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from traywise.flowsheets.diagrams.coordinates import is_binary, key_pair, simple_still
+from traywise.flowsheets.diagrams.coordinates import is_binary, key_pair, plain_column
 from traywise.flowsheets.diagrams.diagram import Diagram, Mark, Trays, line
 from traywise.flowsheets.diagrams.labels import figures, with_unit
 from traywise.flowsheets.diagrams.mccabe_thiele import title_of
 from traywise.flowsheets.diagrams.profile import rigorous_trays, shown_stages
-from traywise.flowsheets.diagrams.still import products, rating_arguments
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.diagrams.simple_column import products, rating_arguments
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import display_units
 from traywise.flowsheets.shortcuts.curves import binary_tie_lines
 from traywise.flowsheets.shortcuts.record import UNRATABLE, unrated
@@ -25,22 +25,22 @@ _BREAK = (np.nan, np.nan)
 
 
 @np.errstate(all="ignore")
-def ponchon_savarit(plant: Plant, snapshot: Snapshot, column: Column) -> Diagram:
+def ponchon_savarit(plant: FlowsheetModel, snapshot: Snapshot, column: Column) -> Diagram:
     """The same trays, feed, reflux and distillate flow, rated on the enthalpy diagram."""
     name, mixture, stages = column.name, column.mixture, snapshot.stages[column.name]
-    if not (unit := simple_still(column)) or not is_binary(column):
+    if not (unit := plain_column(column)) or not is_binary(column):
         raise InvalidInput(
             f"Ponchon-Savarit takes two components, one feed, a condenser, a reboiler and no side draw, "
             f"and {name} is not such a column. Draw mccabe_thiele or profiles."
         )
-    if column.layout.energy != "balance" or not unit.is_adiabatic:
+    if column.config.energy != "balance" or not unit.is_adiabatic:
         raise InvalidInput(f'units.{name}: Ponchon-Savarit needs energy = "balance", and no heat on a tray.')
     keys = key_pair(column, snapshot)
     given = rating_arguments(unit, snapshot, keys)
     heat = {
         "tie_lines": binary_tie_lines(mixture, float(stages.P.mean()), keys.light, keys.heavy),
         "h_feed": unit.feed.enthalpy,
-        "reflux_cooling": unit.reflux_cooling(snapshot.streams[column.layout.top].z),
+        "reflux_cooling": unit.reflux_cooling(snapshot.streams[column.config.top].z),
     }
     try:
         rated = shortcut.ponchon_savarit_rating(**heat, **given)

@@ -15,7 +15,7 @@ WASHED = 0.2
 def shown_stages(column: Column, stages: Stages, axes: Coordinates) -> np.ndarray:
     """A total condenser is no equilibrium stage, and wash water has no loading."""
     shown = np.isfinite(axes.liquid(stages.x) + axes.vapor(stages.y, stages.P))
-    shown[0] &= column.layout.condenser != "total"
+    shown[0] &= column.config.condenser != "total"
     if isinstance(axes, Loading):
         amine = stages.x[:, axes.amine]
         shown &= amine > WASHED * amine.max()
@@ -23,13 +23,13 @@ def shown_stages(column: Column, stages: Stages, axes: Coordinates) -> np.ndarra
 
 
 def rigorous_trays(column: Column, stages: Stages, axes: Coordinates) -> Trays:
-    layout, shown = column.layout, shown_stages(column, stages, axes)
-    names = [layout.stage_names[j] for j in shown]
+    config, shown = column.config, shown_stages(column, stages, axes)
+    names = [config.stage_names[j] for j in shown]
     x, y = axes.liquid(stages.x)[shown], axes.vapor(stages.y, stages.P)[shown]
     # Feeds at the ends of an absorber or stripper go without saying.
-    ends = [1] * (not layout.has_condenser) + [layout.trays] * (not layout.has_reboiler)
+    ends = [1] * (not config.has_condenser) + [config.trays] * (not config.has_reboiler)
     fed = [
-        str(tray) for tray in sorted(set(layout.feeds.values())) if tray not in ends and str(tray) in names
+        str(tray) for tray in sorted(set(config.feeds.values())) if tray not in ends and str(tray) in names
     ]
     top, bottom = _ends(column, stages, axes, shown)
     return Trays(column.name, names, x, y, fed, 1 if top[1] >= bottom[1] else -1)
@@ -42,7 +42,7 @@ def sketch_profile(column: Column, stages: Stages, axes: Coordinates) -> Sketch:
     top, bottom = _ends(column, stages, axes, shown)
     passing = [top, *zip(x[:-1].tolist(), y[1:].tolist()), bottom]
     # A reboiler takes in no vapour, so its step ends on the curve unless there is a diagonal to end on.
-    is_open = column.layout.has_reboiler and not isinstance(axes, Keys) and len(passing) > 2
+    is_open = column.config.has_reboiler and not isinstance(axes, Keys) and len(passing) > 2
     lines = [
         _equilibrium(column, stages, axes, shown),
         line("operating", "Passing streams", passing[:-1] if is_open else passing, name),

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from traywise.flowsheets.initialize.free import start_feeds
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.solve.snapshot import Snapshot, Stages
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.column.column import Column
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import Path
@@ -18,11 +18,11 @@ from traywise.models.thermo.flash import SMALLEST_FRACTION, saturate
 from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE
 
 
-def restore(result: Mapping[str, Any], folder: pathlib.Path) -> tuple[Plant, Snapshot]:
+def restore(result: Mapping[str, Any], folder: pathlib.Path) -> tuple[FlowsheetModel, Snapshot]:
     """Only the inputs and the streams stand in the model. The stages are in the snapshot alone."""
     if not isinstance(result.get("case"), Mapping):
         raise InvalidInput("This result does not hold its case, which the diagram needs. Solve it again.")
-    plant = Bench(result["case"], folder).plant()
+    plant = Workspace(result["case"], folder).plant()
     with np.errstate(all="ignore"):
         start_feeds(plant)
         for path in plant.free_inputs:
@@ -45,20 +45,21 @@ def _at(table: Any, path: Path) -> Any:
 
 def _state(stream: Stream, row: Mapping[str, Any]) -> State:
     z = np.array([row["mole_fractions"][name] for name in stream.mixture.names])
-    extent = row["vapor_fraction"]
-    if extent in (0, 1):
-        # The result does not say how far past saturation a stream is. This has `Still.q` ask its enthalpy.
+    extended = row["vapor_fraction"]
+    if extended in (0, 1):
+        # The result does not say how far past saturation a stream is. A value outside 0 to 1 makes
+        # `SimpleColumn.q` go by the enthalpy.
         by_heat = stream.flash is not None and stream.mixture.has_enthalpy and not stream.is_saturated()
-        extent = 3 * extent - 1 if by_heat else extent
-    return State(row["flow"], z, row["temperature"], row["pressure"], row["enthalpy"], extent)
+        extended = {0: -1.0, 1: 2.0}[extended] if by_heat else extended
+    return State(row["flow"], z, row["temperature"], row["pressure"], row["enthalpy"], extended)
 
 
 def _recover_q(column: Column, stages: Stages) -> None:
     """Under constant molar overflow, a lone feed's q is in the vapour flows, whatever set it."""
-    if column.layout.energy == "constant_molar_overflow" and len(column.inlets) == 1:
-        (stream,), (tray,) = column.inlets, column.layout.feeds.values()
-        j = column.layout.stage(tray)
-        if column.layout.has_reboiler and not column.layout.side_draws:
+    if column.config.energy == "constant_molar_overflow" and len(column.inlets) == 1:
+        (stream,), (tray,) = column.inlets, column.config.feeds.values()
+        j = column.config.stage(tray)
+        if column.config.has_reboiler and not column.config.side_draws:
             made = round((stages.V[j] - stages.V[j + 1]) / stream.block.flow.value, 9)
             stream.block.vapor_fraction.set_value(float(made), True)
 
@@ -71,7 +72,7 @@ def _stages(column: Column, rows: list[dict[str, Any]]) -> Stages:
     )
     P = np.array([[row["pressure"] or 101325.0] for row in rows])
     T = np.array([[row["temperature"] or NOMINAL_TEMPERATURE] for row in rows])
-    if not column.has("temperature") and column.layout.energy != "isothermal":
+    if not column.has("temperature") and column.config.energy != "isothermal":
         T = saturate(mixture, P, x, 0.0)[0]
     L, V = (np.array([row[key] for row in rows]) for key in ("liquid_flow", "vapor_flow"))
     return Stages(T, P, L, V, x, y)

@@ -13,13 +13,13 @@ from traywise.flowsheets.diagrams.coordinates import (
     key_pair,
     key_solute,
     moving,
-    simple_still,
+    plain_column,
     solutes,
     split_odds,
 )
-from traywise.flowsheets.diagrams.still import products
-from traywise.flowsheets.model import Plant
-from traywise.flowsheets.shortcuts.classical import Contactor, Still, as_contactor
+from traywise.flowsheets.diagrams.simple_column import products
+from traywise.flowsheets.model import FlowsheetModel
+from traywise.flowsheets.shortcuts.classical import Contactor, SimpleColumn, as_contactor
 from traywise.flowsheets.shortcuts.curves import binary_equilibrium, binary_tie_lines
 from traywise.flowsheets.shortcuts.record import UNRATABLE, one_efficiency, unrated
 from traywise.flowsheets.solve.snapshot import Snapshot
@@ -57,7 +57,7 @@ class TradeOff:
 
     @property
     def end_stages(self) -> int:
-        return self.column.layout.has_reboiler + (self.column.layout.condenser == "partial")
+        return self.column.config.has_reboiler + (self.column.config.condenser == "partial")
 
     def curve(self) -> list[tuple[float, Count]]:
         """At the rates for which the method finds a count."""
@@ -72,14 +72,14 @@ class TradeOff:
         return found
 
 
-def trade_off(plant: Plant, snapshot: Snapshot, column: Column) -> TradeOff:
-    still, contactor = simple_still(column), as_contactor(column)
+def trade_off(plant: FlowsheetModel, snapshot: Snapshot, column: Column) -> TradeOff:
+    simple, contactor = plain_column(column), as_contactor(column)
     try:
         with np.errstate(all="ignore"):
             if column.mixture.roles:
                 found = None
-            elif still and len(moving(column)) > 1:
-                found = _distillation(still, snapshot)
+            elif simple and len(moving(column)) > 1:
+                found = _distillation(simple, snapshot)
             elif contactor and (among := solutes(column, snapshot.stages[column.name])):
                 found = _absorption(
                     contactor, snapshot, key_solute(plant, snapshot.stages[column.name], among)
@@ -109,7 +109,7 @@ def _absorption(unit: Contactor, snapshot: Snapshot, i: int) -> TradeOff:
         found = step(**transfer.separation(*outlets), **flow, efficiency=transfer.efficiency)
         return found.stages, found.trays, None
 
-    treated = column.layout.top if transfer.absorbs else column.layout.bottom
+    treated = column.config.top if transfer.absorbs else column.config.bottom
     return TradeOff(
         column,
         "McCabe-Thiele",
@@ -122,15 +122,15 @@ def _absorption(unit: Contactor, snapshot: Snapshot, i: int) -> TradeOff:
     )
 
 
-def _distillation(unit: Still, snapshot: Snapshot) -> TradeOff:
-    column, mixture, layout = unit.column, unit.column.mixture, unit.column.layout
+def _distillation(unit: SimpleColumn, snapshot: Snapshot) -> TradeOff:
+    column, mixture, config = unit.column, unit.column.mixture, unit.column.config
     stages, keys = snapshot.stages[column.name], key_pair(column, snapshot)
-    top, bottom = snapshot.streams[layout.top], snapshot.streams[layout.bottom]
+    top, bottom = snapshot.streams[config.top], snapshot.streams[config.bottom]
     light, heavy, reflux = keys.light, keys.heavy, float(stages.L[0] / top.flow)
     efficiency = one_efficiency(column, [light, heavy])[0]
     held: list[Path] = [
-        (layout.top, "recovery", mixture.names[light]),
-        (layout.bottom, "recovery", mixture.names[heavy]),
+        (config.top, "recovery", mixture.names[light]),
+        (config.bottom, "recovery", mixture.names[heavy]),
     ]
     if not is_binary(column):
         ln_k, odds = mixture.ln_k(stages.T, stages.P, stages.x, stages.y), split_odds(column, snapshot)
@@ -158,7 +158,7 @@ def _distillation(unit: Still, snapshot: Snapshot) -> TradeOff:
     fewest = shortcut.minimum_stages(equilibrium=curve, **given).stages
     step: Any = shortcut.distillation_stages
     method, model = "McCabe-Thiele", {"equilibrium": curve, "q": unit.q()}
-    if layout.energy == "balance" and unit.is_adiabatic:
+    if config.energy == "balance" and unit.is_adiabatic:
         method, step = "Ponchon-Savarit", shortcut.ponchon_savarit_stages
         given |= {"tie_lines": binary_tie_lines(mixture, P, light, heavy), "h_feed": unit.feed.enthalpy}
         model = {"reflux_cooling": unit.reflux_cooling(top.z)}

@@ -4,7 +4,7 @@ import numpy as np
 
 from traywise.flowsheets.initialize.free import start_circulation, start_feeds
 from traywise.flowsheets.initialize.units import start_unit
-from traywise.flowsheets.model import Aim, Plant
+from traywise.flowsheets.model import FlowsheetModel, StartOptions
 from traywise.models.column.initialize.regenerator import lean_loadings
 from traywise.models.stream.initialize import start_saturation, start_stream, state_of
 from traywise.models.stream.stream import State, Stream
@@ -14,8 +14,8 @@ from traywise.models.units.unit import Unit
 PASSES = 3
 
 
-def start_plant(plant: Plant, branch: int = 0, is_flat: bool = False) -> None:
-    plant.aim = Aim(branch, is_flat)
+def start_plant(plant: FlowsheetModel, branch: int = 0, is_flat: bool = False) -> None:
+    plant.aim = StartOptions(branch, is_flat)
     start_feeds(plant)
     order, tears = flow_order(plant)
     first = next(iter(plant.feeds.values())).stream.values()
@@ -37,17 +37,19 @@ def start_plant(plant: Plant, branch: int = 0, is_flat: bool = False) -> None:
     plant.rescale_specs()
 
 
-def _fill_loop(plant: Plant, makeup: Makeup, feed: State) -> None:
+def _fill_loop(plant: FlowsheetModel, makeup: Makeup, feed: State) -> None:
     """Let the solvent come round already, an amine with its lean loading."""
     names, roles = plant.mixture.names, plant.mixture.roles
     flows = np.zeros(len(names))
-    flows[[names.index(name) for name in makeup.components]] = [h.value for h in makeup.handles.values()]
+    flows[[names.index(name) for name in makeup.components]] = [
+        h.value for h in makeup.default_specs.values()
+    ]
     for i, loading in lean_loadings(plant).items() if roles else ():
         flows[i] = flows[i] or loading * flows[roles["MEA"]]
     makeup.inlets[0].load(state_of(flows, temperature=feed.temperature))
 
 
-def flow_order(plant: Plant) -> tuple[list[Unit], list[Stream]]:
+def flow_order(plant: FlowsheetModel) -> tuple[list[Unit], list[Stream]]:
     """The units in the order of flow, and the streams that must be guessed to get round the loops.
 
     A make-up is the best place to begin, since its outlet is nearly known without its inlet.

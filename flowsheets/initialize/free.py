@@ -12,7 +12,7 @@ from traywise.models.stream.stream import Stream
 from traywise.models.units.makeup import Makeup
 
 if TYPE_CHECKING:
-    from traywise.flowsheets.model import Plant
+    from traywise.flowsheets.model import FlowsheetModel
 
 USUAL = {
     "temperature": 320.0,
@@ -33,7 +33,7 @@ WORKING_LOADING = 0.27
 """The mol of acid gas that a mol of amine usually carries from absorber to stripper."""
 
 
-def start_feeds(plant: "Plant") -> None:
+def start_feeds(plant: "FlowsheetModel") -> None:
     """Load every feed, with a guess for each free input that no spec gives outright."""
     targets = {spec.path: spec.target for spec in plant.active_specs()}
     free = [path for path, variable in plant.inputs.items() if not variable.fixed]
@@ -52,7 +52,7 @@ def start_feeds(plant: "Plant") -> None:
         _size_flow(plant, path)
 
 
-def _size_flow(plant: "Plant", path: Path) -> None:
+def _size_flow(plant: "FlowsheetModel", path: Path) -> None:
     feed, variable = plant.feeds[path[0]], plant.inputs[path]
     others = value(sum(feed.flows))
     variable.set_value(2.0)
@@ -63,7 +63,7 @@ def _size_flow(plant: "Plant", path: Path) -> None:
     start_feed(feed, plant.mixture)
 
 
-def _agent_flow(plant: "Plant", stream: Stream, z: np.ndarray) -> float:
+def _agent_flow(plant: "FlowsheetModel", stream: Stream, z: np.ndarray) -> float:
     """The flow of a solvent or stripping gas that suits the component which the specs name."""
     takers = {inlet.name: unit for unit in plant.units.values() for inlet in unit.inlets}
     column = takers.get(stream.name)
@@ -89,9 +89,9 @@ def _agent_flow(plant: "Plant", stream: Stream, z: np.ndarray) -> float:
         names.index(s.path[2]) for s in plant.active_specs() if len(s.path) == 3 and s.path[2] in names
     ]
     solutes = [i for i in solutes if treated[i] > 1e-30 * treated.sum()]
-    if not solutes or column.handles:
+    if not solutes or column.default_specs:
         return float(treated.sum())
-    is_solvent = column.layout.feeds[stream.name] <= (column.layout.trays + 1) / 2
+    is_solvent = column.config.feeds[stream.name] <= (column.config.trays + 1) / 2
     T = value(column.given.get(("temperature",), others[0].temperature))
     x = z + 0.01 * treated / treated.sum() if is_solvent else treated
     ln_k = plant.mixture.ln_k_estimate(
@@ -103,7 +103,7 @@ def _agent_flow(plant: "Plant", stream: Stream, z: np.ndarray) -> float:
     )
 
 
-def start_circulation(plant: "Plant", makeup: Makeup) -> None:
+def start_circulation(plant: "FlowsheetModel", makeup: Makeup) -> None:
     """The flows out of a make-up, from the specs on the streams inside the loop."""
     names, outlet = plant.mixture.names, makeup.outlets[0]
     inside = [
@@ -130,6 +130,6 @@ def start_circulation(plant: "Plant", makeup: Makeup) -> None:
         sizes |= {("flows", name): z[i], ("mass_flows", name): z[i] * masses[i]}
     flow = next((targets[key] / size for key, size in sizes.items() if key in targets), None)
     flow = flow or _agent_flow(plant, outlet, z)
-    for name, handle in zip(makeup.components, makeup.handles.values()):
-        if not handle.fixed:
-            handle.set_value(float(targets.get(("flows", name), flow * z[names.index(name)])))
+    for name, variable in zip(makeup.components, makeup.default_specs.values()):
+        if not variable.fixed:
+            variable.set_value(float(targets.get(("flows", name), flow * z[names.index(name)])))

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block, Param, Var
 
-from traywise.flowsheets.model import Plant
-from traywise.models.column.column import Column, Layout
+from traywise.flowsheets.model import FlowsheetModel
+from traywise.models.column.column import Column, ColumnConfig
 
 
-def start_from(old: Plant, new: Plant) -> None:
+def start_from(old: FlowsheetModel, new: FlowsheetModel) -> None:
     """Makes `new` warm if it is such a neighbour of `old`."""
     if _outline(old) != _outline(new):
         return
@@ -20,7 +20,7 @@ def start_from(old: Plant, new: Plant) -> None:
             _copy(getattr(old.model, kind)[name], block)
     for name, column in new.units.items():
         if isinstance(column, Column) and isinstance(source := old.units[name], Column):
-            for tray, number in zip(column.trays, _counterparts(source.layout, column.layout)):
+            for tray, number in zip(column.trays, _counterparts(source.config, column.config)):
                 _copy(source.trays[number - 1].block, tray.block)
     for path in new.free_inputs:
         new.inputs[path].set_value(old.inputs[path].value, True)
@@ -30,7 +30,7 @@ def start_from(old: Plant, new: Plant) -> None:
 
 
 @contextmanager
-def restored_on_failure(plant: Plant) -> Iterator[None]:
+def restored_on_failure(plant: FlowsheetModel) -> Iterator[None]:
     """Keep a warm plant warm through a solve that fails, which leaves its values anywhere."""
     if not plant.is_warm:
         yield
@@ -54,17 +54,17 @@ def restored_on_failure(plant: Plant) -> Iterator[None]:
         raise
 
 
-def _outline(plant: Plant) -> Any:
+def _outline(plant: FlowsheetModel) -> Any:
     """The structure, but for the numbers of trays."""
     thermo, tables, *rest = plant.case.structure()
-    for name, (kind, layout, inputs) in tables.items():
-        if isinstance(layout, Layout):
-            places = {"trays": 0, "feeds": list(layout.feeds), "side_draws": list(layout.side_draws)}
-            tables[name] = kind, vars(layout) | places, inputs
+    for name, (kind, config, inputs) in tables.items():
+        if isinstance(config, ColumnConfig):
+            places = {"trays": 0, "feeds": list(config.feeds), "side_draws": list(config.side_draws)}
+            tables[name] = kind, vars(config) | places, inputs
     return thermo, tables, rest
 
 
-def _counterparts(old: Layout, new: Layout) -> list[int]:
+def _counterparts(old: ColumnConfig, new: ColumnConfig) -> list[int]:
     """For each new tray, the old one at the same place in its section."""
     anchors = {0.5: 0.5, new.trays + 0.5: old.trays + 0.5}
     anchors |= {tray: old.side_draws[name][0] for name, (tray, _) in new.side_draws.items()}

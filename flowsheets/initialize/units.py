@@ -20,14 +20,14 @@ from traywise.models.units.pump import Pump, Valve
 from traywise.models.units.unit import Unit
 
 if TYPE_CHECKING:
-    from traywise.flowsheets.model import Plant
+    from traywise.flowsheets.model import FlowsheetModel
 
 
-def start_unit(unit: Unit, plant: "Plant") -> None:
+def start_unit(unit: Unit, plant: "FlowsheetModel") -> None:
     _STARTS[unit.kind](unit, plant)
 
 
-def _targets(plant: "Plant", *names: str) -> dict[str, float]:
+def _targets(plant: "FlowsheetModel", *names: str) -> dict[str, float]:
     """What the specs ask of these units or streams, by key. A later name wins."""
     specs = plant.active_specs()
     return {s.path[1]: s.target for name in names for s in specs if s.path[0] == name and len(s.path) == 2}
@@ -39,11 +39,11 @@ def _passed(unit: Unit) -> State:
     return replace(source, pressure=value(unit.outlet_pressure(source.pressure)))
 
 
-def _by_enthalpy(stream: Stream, plant: "Plant", state: State) -> None:
+def _by_enthalpy(stream: Stream, plant: "FlowsheetModel", state: State) -> None:
     start_stream(stream, plant.mixture, state, "enthalpy")
 
 
-def _heater(unit: Heater, plant: "Plant") -> None:
+def _heater(unit: Heater, plant: "FlowsheetModel") -> None:
     state, wanted = _passed(unit), _targets(plant, unit.name)
     if not isinstance(unit, Drum):
         wanted = _targets(plant, unit.outlets[0].name) | wanted
@@ -73,17 +73,17 @@ def _heater(unit: Heater, plant: "Plant") -> None:
             )
 
 
-def _valve(unit: Valve, plant: "Plant") -> None:
+def _valve(unit: Valve, plant: "FlowsheetModel") -> None:
     _by_enthalpy(unit.outlets[0], plant, _passed(unit))
 
 
-def _pump(unit: Pump, plant: "Plant") -> None:
+def _pump(unit: Pump, plant: "FlowsheetModel") -> None:
     state = _passed(unit)
     unit.outlets[0].load(state)
     _by_enthalpy(unit.outlets[0], plant, replace(state, enthalpy=state.enthalpy + value(unit.work_per_mole)))
 
 
-def _exchanger(unit: Exchanger, plant: "Plant") -> None:
+def _exchanger(unit: Exchanger, plant: "FlowsheetModel") -> None:
     hot, cold = (stream.values() for stream in unit.inlets)
     wanted, greatest = _targets(plant, unit.name), hot.temperature - cold.temperature
     approach = min(wanted.get("approach", 0.2 * greatest), 0.9 * greatest)
@@ -111,7 +111,7 @@ def _exchanger(unit: Exchanger, plant: "Plant") -> None:
     assign([unit.block.duty, unit.block.approach_share], [duty, np.clip(share, 0.02, 0.98)])
 
 
-def _mixer(unit: Mixer, plant: "Plant") -> None:
+def _mixer(unit: Mixer, plant: "FlowsheetModel") -> None:
     states = [stream.values() for stream in unit.inlets]
     weights = [state.flow for state in states]
     mean = {
@@ -124,7 +124,7 @@ def _mixer(unit: Mixer, plant: "Plant") -> None:
     )
 
 
-def _splitter(unit: Splitter, plant: "Plant") -> None:
+def _splitter(unit: Splitter, plant: "FlowsheetModel") -> None:
     source, targets = unit.inlets[0].values(), {spec.path: spec.target for spec in plant.active_specs()}
     asked = {}
     for stream in unit.outlets:
@@ -134,16 +134,16 @@ def _splitter(unit: Splitter, plant: "Plant") -> None:
             asked[stream.name] = targets[unit.name, "fractions", stream.name]
     rest = max(1 - sum(asked.values()), 0.0) / max(len(unit.outlets) - len(asked), 1)
     shares = np.array([max(asked.get(stream.name, rest), 1e-6) for stream in unit.outlets])
-    assign(unit.handles.values(), shares[:-1] / shares.sum())
+    assign(unit.default_specs.values(), shares[:-1] / shares.sum())
     for stream, fraction in zip(unit.outlets, unit.fractions):
         _by_enthalpy(stream, plant, replace(source, flow=source.flow * value(fraction)))
 
 
-def _makeup(unit: Makeup, plant: "Plant") -> None:
+def _makeup(unit: Makeup, plant: "FlowsheetModel") -> None:
     source, names = unit.inlets[0].values(), plant.mixture.names
     flows = source.flows
-    for name, handle in zip(unit.components, unit.handles.values()):
-        flows[names.index(name)] = handle.value
+    for name, variable in zip(unit.components, unit.default_specs.values()):
+        flows[names.index(name)] = variable.value
     for name, supply in zip(unit.components, unit.inner):
         pure = np.array([float(name == other) for other in names])
         start_stream(
@@ -155,7 +155,7 @@ def _makeup(unit: Makeup, plant: "Plant") -> None:
     start_stream(unit.outlets[0], plant.mixture, state_of(flows, **thermal))
 
 
-_STARTS: dict[str, Callable[[Any, "Plant"], None]] = {
+_STARTS: dict[str, Callable[[Any, "FlowsheetModel"], None]] = {
     "column": start_column,
     "heater": _heater,
     "flash": _heater,

@@ -1,11 +1,11 @@
 """Numbers in the units that the user wrote."""
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.models.core.paths import DIMENSIONS
 from traywise.models.schema.quantities import SI_UNITS, Quantity, from_si
 
 
-def display_units(plant: Plant) -> dict[str, str]:
+def display_units(plant: FlowsheetModel) -> dict[str, str]:
     """For each dimension, the first unit that the user wrote."""
     written: dict[str, str] = {}
     for given in [*plant.case.inputs().values(), *(spec.given for spec in plant.active_specs())]:
@@ -30,7 +30,7 @@ def display_units(plant: Plant) -> dict[str, str]:
     return SI_UNITS | usual | written
 
 
-def show(plant: Plant, key: str, value: float) -> str:
+def show(plant: FlowsheetModel, key: str, value: float) -> str:
     """A value of the quantity `key`, for a message. A fraction near one keeps the digits that matter."""
     dimension = DIMENSIONS[key]
     if SI_UNITS[dimension]:

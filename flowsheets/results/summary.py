@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from traywise.flowsheets.case.written import as_written
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import display_units
 from traywise.flowsheets.results.warnings import find_warnings
 from traywise.flowsheets.solve.driver import Solution
@@ -19,7 +19,7 @@ from traywise.models.units.unit import Unit
 RESULT_VERSION = 1
 
 
-def summarise(plant: Plant, solution: Solution, shortcuts: list[dict[str, Any]]) -> dict[str, Any]:
+def summarise(plant: FlowsheetModel, solution: Solution, shortcuts: list[dict[str, Any]]) -> dict[str, Any]:
     snapshot, evaluator = solution.snapshot, Evaluator()
     return {
         "format_version": RESULT_VERSION,
@@ -43,7 +43,7 @@ def summarise(plant: Plant, solution: Solution, shortcuts: list[dict[str, Any]])
     }
 
 
-def _streams(plant: Plant, snapshot: Snapshot) -> dict[str, Any]:
+def _streams(plant: FlowsheetModel, snapshot: Snapshot) -> dict[str, Any]:
     names, masses = plant.mixture.names, plant.mixture.molar_masses(look_up=False)
     states = {}
     for name, s in snapshot.streams.items():
@@ -79,14 +79,14 @@ def nested(values: Mapping[Path, Any]) -> dict[str, Any]:
     return record
 
 
-def _costs(plant: Plant, evaluator: Evaluator) -> dict[str, Any]:
+def _costs(plant: FlowsheetModel, evaluator: Evaluator) -> dict[str, Any]:
     if plant.costs is None or plant.case.costs is None:
         return {}
     values = {path: float(evaluator(quantity)) for path, quantity in plant.costs.quantities.items()}
     return {"costs": nested(values) | {"steam_level": plant.case.costs.steam_level}}
 
 
-def _unit(plant: Plant, unit: Unit, snapshot: Snapshot, evaluator: Evaluator) -> dict[str, Any]:
+def _unit(plant: FlowsheetModel, unit: Unit, snapshot: Snapshot, evaluator: Evaluator) -> dict[str, Any]:
     values = {
         path: None if q is None else plant.value((unit.name, *path), evaluator)
         for path, q in unit.quantities.items()
@@ -113,5 +113,5 @@ def _stages(column: Column, stages: Stages) -> list[dict[str, Any]]:
             "x": dict(zip(names, x[j])),
             "y": dict(zip(names, y[j])),
         }
-        for j, name in enumerate(column.layout.stage_names)
+        for j, name in enumerate(column.config.stage_names)
     ]

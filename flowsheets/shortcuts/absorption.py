@@ -50,7 +50,7 @@ def _kremser(unit: Contactor, stages: Stages, i: int, profile: np.ndarray) -> Ch
     try:
         # The equation is linear, so it is rated without the inlets, which may be pure.
         rated = kremser_rating(
-            k=k, liquid=liquid.flow, gas=gas.flow, trays=unit.column.layout.trays, efficiency=efficiency
+            k=k, liquid=liquid.flow, gas=gas.flow, trays=unit.column.config.trays, efficiency=efficiency
         )
         shortcut = (
             rated.absorbed * (1 - k * x_in / y_in) if absorbs else rated.stripped * (1 - y_in / k / x_in)
@@ -89,7 +89,7 @@ def _absorption(unit: Contactor, stages: Stages, i: int, k: np.ndarray) -> Check
             equilibrium=curve,
             liquid=liquid.flow,
             gas=gas.flow,
-            trays=unit.column.layout.trays,
+            trays=unit.column.config.trays,
             x_in=x_in,
             y_in=y_in,
             efficiency=efficiency,

@@ -42,7 +42,7 @@ class Contactor:
 
 
 @dataclass
-class Still:
+class SimpleColumn:
     """Simple distillation: one feed, a condenser, a reboiler and no side draw."""
 
     column: Column
@@ -57,12 +57,12 @@ class Still:
         fed = {mixture.names[i] for i in self.components}
         if len(fed) != 2 or fed & (mixture.noncondensable | mixture.nonvolatile):
             return False
-        critical = mixture.critical_pressures() if mixture.vapor_internals else {}
+        critical = mixture.critical_pressures() if mixture.vapor_auxiliaries else {}
         return all(pressures(self.column).max() < critical.get(name, np.inf) for name in fed)
 
     @property
     def condenser(self) -> Condenser:
-        return "total" if self.column.layout.condenser == "total" else "partial"
+        return "total" if self.column.config.condenser == "total" else "partial"
 
     @property
     def is_adiabatic(self) -> bool:
@@ -85,32 +85,34 @@ class Still:
     def q(self) -> float:
         """The liquid that each mole of feed adds to its tray."""
         stream, feed, mixture = self.column.inlets[0], self.feed, self.column.mixture
-        layout, P, extent = self.column.layout, feed.pressure, feed.vapor_fraction
-        on_tray = float(pressures(self.column)[layout.stage(layout.feeds[stream.name])])
+        config, P, extended = self.column.config, feed.pressure, feed.vapor_fraction
+        on_tray = float(pressures(self.column)[config.stage(config.feeds[stream.name])])
         # With an energy balance the feed keeps its enthalpy as it comes to the tray's pressure.
-        is_let_down = layout.energy == "balance" and mixture.uses_pressure and abs(P / on_tray - 1) > 1e-9
+        is_let_down = config.energy == "balance" and mixture.uses_pressure and abs(P / on_tray - 1) > 1e-9
         if is_let_down:
             P = on_tray
-            extent = flash_at_enthalpy(mixture, feed.z, P, feed.enthalpy, feed.temperature).extent
+            extended = flash_at_enthalpy(
+                mixture, feed.z, P, feed.enthalpy, feed.temperature
+            ).extended_vapor_fraction
         by_heat = is_let_down or (
             stream.flash is not None and mixture.has_enthalpy and not stream.is_saturated()
         )
-        if not by_heat or 0 <= extent <= 1:
-            return float(1 - extent)
+        if not by_heat or 0 <= extended <= 1:
+            return float(1 - extended)
         bubble, dew = (flash_at_fraction(mixture, feed.z, P, v).enthalpy or 0.0 for v in (0, 1))
         return float((dew - feed.enthalpy) / (dew - bubble))
 
 
 def as_contactor(column: Column) -> Contactor | None:
-    layout = column.layout
-    if layout.has_condenser or layout.has_reboiler or layout.side_draws:
+    config = column.config
+    if config.has_condenser or config.has_reboiler or config.side_draws:
         return None
-    if sorted(layout.feeds.values()) != [1, layout.trays]:
+    if sorted(config.feeds.values()) != [1, config.trays]:
         return None
 
     def place(stream: Stream) -> float:
-        if layout.trays > 1:
-            return layout.feeds[stream.name]
+        if config.trays > 1:
+            return config.feeds[stream.name]
         # On a single tray, only their volatility tells the gas from the liquid.
         state = stream.values()
         T = value(column.given.get(("temperature",), column.stages[0].temperature))
@@ -120,12 +122,12 @@ def as_contactor(column: Column) -> Contactor | None:
     return Contactor(column, liquid.name, gas.name, liquid.values(), gas.values())
 
 
-def as_still(column: Column) -> Still | None:
-    layout = column.layout
-    if not (layout.has_condenser and layout.has_reboiler) or layout.side_draws or len(layout.feeds) != 1:
+def as_simple_column(column: Column) -> SimpleColumn | None:
+    config = column.config
+    if not (config.has_condenser and config.has_reboiler) or config.side_draws or len(config.feeds) != 1:
         return None
     feed = column.inlets[0].values()
-    return Still(column, feed, np.flatnonzero(feed.z > ABSENT).tolist())
+    return SimpleColumn(column, feed, np.flatnonzero(feed.z > ABSENT).tolist())
 
 
 def pressures(column: Column) -> np.ndarray:
@@ -135,7 +137,7 @@ def pressures(column: Column) -> np.ndarray:
 
 def efficiencies(column: Column, components: list[int]) -> np.ndarray:
     """Murphree's efficiency: a row for each tray, and a column for each of `components`."""
-    trays = (column.efficiencies(tray) for tray in range(1, column.layout.trays + 1))
+    trays = (column.efficiencies(tray) for tray in range(1, column.config.trays + 1))
     return np.array([[value(given[i]) if given else 1.0 for i in components] for given in trays])
 
 

@@ -8,16 +8,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.shortcuts.absorption import absorption_checks
-from traywise.flowsheets.shortcuts.classical import as_contactor, as_still
+from traywise.flowsheets.shortcuts.classical import as_contactor, as_simple_column
 from traywise.flowsheets.shortcuts.distillation import distillation_checks
 from traywise.flowsheets.shortcuts.record import UNRATABLE, Check, record, unrated
 from traywise.flowsheets.solve.snapshot import Snapshot, Stages
 from traywise.models.column.column import Column
 
 
-def shortcut_checks(plant: Plant, snapshot: Snapshot) -> list[Check]:
+def shortcut_checks(plant: FlowsheetModel, snapshot: Snapshot) -> list[Check]:
     """Every check that applies, column by column."""
     checks: list[Check] = []
     with np.errstate(all="ignore"):
@@ -33,7 +33,7 @@ def shortcut_checks(plant: Plant, snapshot: Snapshot) -> list[Check]:
 
 
 def _column_checks(column: Column, stages: Stages, snapshot: Snapshot) -> Iterator[Check]:
-    if still := as_still(column):
-        yield from distillation_checks(still, stages, snapshot)
+    if simple := as_simple_column(column):
+        yield from distillation_checks(simple, stages, snapshot)
     elif contactor := as_contactor(column):
         yield from absorption_checks(contactor, stages)

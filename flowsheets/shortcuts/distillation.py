@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.shortcuts.classical import Still, spread
+from traywise.flowsheets.shortcuts.classical import SimpleColumn, spread
 from traywise.flowsheets.shortcuts.curves import binary_equilibrium, binary_tie_lines
 from traywise.flowsheets.shortcuts.record import (
     CONSTANT,
@@ -27,22 +27,22 @@ CONSTANT_OVERFLOW = 0.005
 """Tighter, since many trays at a high reflux magnify a change in the flows."""
 
 
-def distillation_checks(unit: Still, stages: Stages, snapshot: Snapshot) -> Iterator[Check]:
+def distillation_checks(unit: SimpleColumn, stages: Stages, snapshot: Snapshot) -> Iterator[Check]:
     solved = _Solved(unit, stages, snapshot)
     if unit.is_binary:
         yield solved.mccabe_thiele()
-        if unit.column.layout.energy == "balance":
+        if unit.column.config.energy == "balance":
             yield solved.ponchon_savarit()
     elif len(solved.by_recovery) > 1:
         yield solved.fug()
 
 
 class _Solved:
-    def __init__(self, unit: Still, stages: Stages, snapshot: Snapshot) -> None:
-        self.unit, self.stages, self.column, self.layout = unit, stages, unit.column, unit.column.layout
-        self.top, self.bottom = snapshot.streams[self.layout.top], snapshot.streams[self.layout.bottom]
+    def __init__(self, unit: SimpleColumn, stages: Stages, snapshot: Snapshot) -> None:
+        self.unit, self.stages, self.column, self.config = unit, stages, unit.column, unit.column.config
+        self.top, self.bottom = snapshot.streams[self.config.top], snapshot.streams[self.config.bottom]
         self.reflux, self.q = float(stages.L[0] / self.top.flow), unit.q()
-        (self.feed_tray,) = self.layout.feeds.values()
+        (self.feed_tray,) = self.config.feeds.values()
         self.odds = np.log(self.top.flows) - np.log(self.bottom.flows)
         mixture = self.column.mixture
         staying = mixture.noncondensable | mixture.nonvolatile
@@ -109,13 +109,13 @@ class _Solved:
             least = split.underwood(self.q)
             details |= {"minimum_stages": split.fenske().stages, "minimum_reflux": least.reflux_ratio}
             found = split.stages(least, self.reflux, self.unit.condenser)
-            shortcut, best = found.stages, found.feed_tray / found.trays * self.layout.trays
-            if abs(best - self.feed_tray) > max(2, 0.15 * self.layout.trays):
+            shortcut, best = found.stages, found.feed_tray / found.trays * self.config.trays
+            if abs(best - self.feed_tray) > max(2, 0.15 * self.config.trays):
                 reasons.append(f"the feed is far from Kirkbride's place for it, near tray {max(best, 1):.0f}")
         except UNRATABLE as error:
             reasons.append(unrated(error))
         quantity = f"equilibrium stages for this split of {mixture.names[light]} from {mixture.names[heavy]}"
-        rigorous = efficiency * self.layout.trays + 1 + (self.unit.condenser == "partial")
+        rigorous = efficiency * self.config.trays + 1 + (self.unit.condenser == "partial")
         return record(self.column, "fug", quantity, shortcut, rigorous, reasons, details)
 
     def _binary(self) -> tuple[dict[str, Any], list[str]]:
@@ -123,7 +123,7 @@ class _Solved:
         efficiency, reasons = one_efficiency(self.column, self.by_recovery)
         return {
             "z_feed": float(self.unit.feed.z[self.by_recovery[1]]),
-            "trays": self.layout.trays,
+            "trays": self.config.trays,
             "feed_tray": self.feed_tray,
             "reflux_ratio": self.reflux,
             "distillate_to_feed": self.top.flow / self.unit.feed.flow,
@@ -135,12 +135,12 @@ class _Solved:
         self, method: str, shortcut: float | None, reasons: list[str], details: dict[str, float]
     ) -> Check:
         light = self.by_recovery[1]
-        quantity = f"mole fraction of {self.column.mixture.names[light]} in {self.layout.top}"
+        quantity = f"mole fraction of {self.column.mixture.names[light]} in {self.config.top}"
         details = details | {"rigorous_x_bottoms": self.bottom.z[light]}
         return record(self.column, method, quantity, shortcut, self.top.z[light], reasons, details)
 
     def _overflow(self) -> list[str]:
-        below_feed = np.arange(1, len(self.stages.V)) > self.layout.stage(self.feed_tray)
+        below_feed = np.arange(1, len(self.stages.V)) > self.config.stage(self.feed_tray)
         overflow = (self.reflux + 1) * self.top.flow - (1 - self.q) * self.unit.feed.flow * below_feed
         if (off := float(np.abs(overflow / self.stages.V[1:] - 1).max())) > CONSTANT_OVERFLOW:
             return [f"the vapour flow is up to {percent(off)} off constant molar overflow"]

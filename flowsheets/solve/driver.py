@@ -1,7 +1,7 @@
 """From a cold model to an audited answer, or to the reason that there is none.
 
 1. Estimate every unit by shortcut methods, and let IPOPT solve the whole flowsheet from there.
-2. If that fails, swap the specs for easy ones (the units' handles) and let the plant settle in time.
+2. If that fails, swap the specs for easy ones (the units' default specs) and let the plant settle in time.
 3. Move from what it reaches there to the user's specs along a path of solutions. IPOPT finishes.
 4. If the path ends first, see where and why.
 """
@@ -16,11 +16,11 @@ from traywise.flowsheets.audit.flowsheet import audit
 from traywise.flowsheets.diagnosis.azeotropes import check_azeotropes
 from traywise.flowsheets.diagnosis.balances import check_independent, check_possible
 from traywise.flowsheets.diagnosis.equations import check_determined, failure
-from traywise.flowsheets.diagnosis.equipment import check_equipment, check_objections
-from traywise.flowsheets.diagnosis.limits import Search
+from traywise.flowsheets.diagnosis.equipment import check_equipment, check_solutions
+from traywise.flowsheets.diagnosis.limits import LimitSearch
 from traywise.flowsheets.diagnosis.phases import check_condensers, check_critical, check_two_phases
 from traywise.flowsheets.initialize.flowsheet import start_plant
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.solve.snapshot import Snapshot, take_snapshot
 from traywise.flowsheets.specs import miscount
 from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
@@ -48,9 +48,9 @@ class Solution:
 class Solver:
     """One solve of one plant."""
 
-    def __init__(self, plant: Plant, route: str) -> None:
+    def __init__(self, plant: FlowsheetModel, backend: str) -> None:
         try:
-            self.route = ipopt.choose(route)
+            self.backend = ipopt.choose(backend)
         except ipopt.SolverUnavailable as error:
             raise InvalidInput(f"solver: {error}") from None
         self.plant, self.iterations = plant, 0
@@ -67,7 +67,7 @@ class Solver:
             solution = self._attempt("warm start") if was_warm else None
             solution = solution or self._from_cold(problem.is_square)
             solution.warnings = check_determined(plant, plant.problem(), is_solved=True)
-        check_objections(plant)
+        check_solutions(plant)
         plant.is_warm = True
         solution.seconds = time.perf_counter() - began
         return solution
@@ -110,7 +110,7 @@ class Solver:
         for attempt in range(3):
             problem = plant.problem() if attempt else before
             limit = DIRECT_ITERATIONS if problem.is_square else OPTIMISING_ITERATIONS
-            outcome = ipopt.solve(problem, problem.start(), self.route, limit)
+            outcome = ipopt.solve(problem, problem.start(), self.backend, limit)
             self.iterations += outcome.iterations
             violation = problem.violations(outcome.x).max()
             if violation > 0.1 * TOLERANCE or not (outcome.converged or problem.is_square):
@@ -120,7 +120,7 @@ class Solver:
             findings = audit(plant, snapshot)
             findings.add("constraints", violation, "the Pyomo model")
             if findings.passed:
-                return Solution(snapshot, findings, self.route, self.iterations, strategy)
+                return Solution(snapshot, findings, self.backend, self.iterations, strategy)
             self.rejected = findings
             if not refresh_flashes(plant):
                 break
@@ -139,15 +139,15 @@ class Solver:
                 raise error
         problem = plant.problem()
         if problem.is_square:
-            x, follower = problem.start(), Follower(problem, plant.handles(), holdups, steps)
+            x, follower = problem.start(), Follower(problem, plant.default_specs(), holdups, steps)
             track = follower.follow(problem, x)
             problem.store(track.x)
-            search = Search(plant, problem, follower)
-            if not (track.arrived or (track.wall is None and search.past_a_pinch(track))):
-                if track.wall is None:
+            search = LimitSearch(plant, problem, follower)
+            if not (track.arrived or (track.bound is None and search.past_a_pinch(track))):
+                if track.bound is None:
                     check_determined(plant, problem)
                 remark = (
-                    f"The way to the specs ended {search.limit(track)}." if track.wall is not None else ""
+                    f"The way to the specs ended {search.limit(track)}." if track.bound is not None else ""
                 )
                 if not search.around(track, x):
                     raise failure(problem, None, remark)
@@ -157,9 +157,9 @@ class Solver:
         return solution
 
     def _settle(self, holdups: Sequence[Holdup], steps: int) -> SolveFailed | None:
-        """Solve the flowsheet with its handles in place of the specs. Returns the error, if any."""
+        """Solve the flowsheet with its default specs in place of the specs. Returns the error, if any."""
         plant = self.plant
-        with plant.changed(fix=plant.handles(), deactivate=plant.added_rows()) as easy:
+        with plant.changed(fix=plant.default_specs(), deactivate=plant.added_rows()) as easy:
             settled = False
             if easy.is_square:
                 x, settled = relax(

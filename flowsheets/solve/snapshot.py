@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.models.column.column import Column
 from traywise.models.phases import values
 from traywise.models.stream.stream import State
@@ -28,7 +28,7 @@ class Snapshot:
     stages: dict[str, Stages]
 
 
-def take_snapshot(plant: Plant) -> Snapshot:
+def take_snapshot(plant: FlowsheetModel) -> Snapshot:
     columns = {name: unit for name, unit in plant.units.items() if isinstance(unit, Column)}
     return Snapshot(
         {name: stream.values() for name, stream in plant.streams.items()},

@@ -7,8 +7,8 @@ import numpy as np
 
 from traywise.flowsheets.audit.flowsheet import audit
 from traywise.flowsheets.diagnosis.equations import check_determined
-from traywise.flowsheets.diagnosis.equipment import check_objections
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.diagnosis.equipment import check_solutions
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.solve.driver import Solution
 from traywise.flowsheets.solve.snapshot import take_snapshot
 from traywise.solvers.tracker import Tracker
@@ -17,7 +17,7 @@ from traywise.solvers.tracker import Tracker
 class Tracking:
     """Starts at the `solution` in the model, and serves while only the inputs at `place` change."""
 
-    def __init__(self, plant: Plant, solution: Solution, place: Sequence[float]) -> None:
+    def __init__(self, plant: FlowsheetModel, solution: Solution, place: Sequence[float]) -> None:
         self.plant, self._solution = plant, solution
         self._tracker = Tracker(plant.problem(), place)
 
@@ -40,5 +40,5 @@ class Tracking:
             # While old factors serve, the Jacobian is much as it was, and so is this verdict on it.
             if self._tracker.factorisations:
                 self._solution.warnings = check_determined(plant, problem, True, self._tracker.factors)
-        check_objections(plant)
+        check_solutions(plant)
         return self._solution

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block, Constraint, Objective, Param, Var
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import display_units
 from traywise.flowsheets.results.summary import RESULT_VERSION
 from traywise.flowsheets.results.warnings import find_warnings
 from traywise.flowsheets.studies.varied import dimension_of, express, given_paths, prepare, read_formula
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput, SolveFailed
 from traywise.models.core.evaluate import Evaluator, value
 from traywise.models.core.paths import format_path
@@ -22,7 +22,7 @@ from traywise.solvers.tape import record
 
 
 @contextmanager
-def scratch(plant: Plant, count: int) -> Iterator[Any]:
+def scratch(plant: FlowsheetModel, count: int) -> Iterator[Any]:
     """Blocks that are part of the model for a while. Those of one shape are differentiated only once."""
     name = f"_scratch_{len(plant.model.component_map(Block))}"
     plant.model.add_component(name, blocks := Block(range(count)))
@@ -33,7 +33,7 @@ def scratch(plant: Plant, count: int) -> Iterator[Any]:
 
 
 @contextmanager
-def lifted(plant: Plant, expressions: Sequence[Any]) -> Iterator[None]:
+def lifted(plant: FlowsheetModel, expressions: Sequence[Any]) -> Iterator[None]:
     """Make a variable of each named part of `expressions`, so that a cost over all trays stays sparse."""
     parts = record([(expression, 0.0) for expression in expressions])[2]
     definitions, numbers = [part.expr for part in parts], list(map(Evaluator(), parts))
@@ -50,7 +50,7 @@ def lifted(plant: Plant, expressions: Sequence[Any]) -> Iterator[None]:
                 part.set_value(definition)
 
 
-def slopes(plant: Plant, expressions: Sequence[Any], variables: Sequence[Any]) -> np.ndarray:
+def slopes(plant: FlowsheetModel, expressions: Sequence[Any], variables: Sequence[Any]) -> np.ndarray:
     """d expression / d fixed variable, with the flowsheet's equations kept."""
     with scratch(plant, len(expressions)) as blocks, lifted(plant, expressions):
         for block, expression in zip(blocks.values(), expressions):
@@ -66,21 +66,23 @@ def _has_value(expression: Any) -> bool:
         return False
 
 
-def sensitivities(bench: Bench, of: Sequence[str], to: Sequence[str] | None, route: str) -> dict[str, Any]:
+def sensitivities(
+    workspace: Workspace, of: Sequence[str], to: Sequence[str] | None, backend: str
+) -> dict[str, Any]:
     """Without `to`, every spec and input."""
     of, to = ([names] if isinstance(names, str) else list(names or ()) for names in (of, to))
     if not of:
         raise InvalidInput("of: name at least one path or formula, such as column.reboiler_duty.")
-    to = to or [format_path(path) for path in given_paths(bench.plant())]
-    bench, varied = prepare(bench, dict.fromkeys(to), "to")
+    to = to or [format_path(path) for path in given_paths(workspace.plant())]
+    workspace, varied = prepare(workspace, dict.fromkeys(to), "to")
     for text, one in zip(to, varied):
         if one.is_whole:
             raise InvalidInput(f"to.{text}: a number of trays has no derivative. Sweep over it instead.")
-    plant = bench.plant()
+    plant = workspace.plant()
     formulas = [read_formula(plant, text, f"of.{text}") for text in of]
     if not plant.problem().is_square:
         raise InvalidInput("Sensitivities are for a simulation. Remove the inequalities added to the model.")
-    solution = bench.solve(route)
+    solution = workspace.solve(backend)
     outputs = [express(plant, formula) for formula in formulas]
     for text, output in zip(of, outputs):
         if not _has_value(output):

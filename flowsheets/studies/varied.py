@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from traywise.flowsheets.case.costs import OUTPUTS
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.specs import miscount
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.column.table import whole_number
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.formula import Formula
@@ -66,46 +66,50 @@ class Varied:
             raise InvalidInput("give all its values as molar flows, or all as mass flows.")
         return quantity.value
 
-    def variable(self, plant: Plant) -> Any:
+    def variable(self, plant: FlowsheetModel) -> Any:
         """The fixed Pyomo variable that holds it. A number of trays has none."""
         return plant.inputs[self.path] if self.path in plant.inputs else plant.specs[self.path].block.target
 
-    def value(self, plant: Plant) -> float:
+    def value(self, plant: FlowsheetModel) -> float:
         return plant.value(self.path) if self.is_whole else float(self.variable(plant).value)
 
-    def put(self, bench: Bench, value: float) -> None:
-        """Set it, in SI. The case is checked when the bench is next asked for its plant."""
+    def put(self, workspace: Workspace, value: float) -> None:
+        """Set it, in SI. The case is checked when the workspace is next asked for its plant."""
         if self.path[0] == "thermo":
-            bench.parameters = {**bench.parameters, self.path: float(value)}
+            workspace.parameters = {**workspace.parameters, self.path: float(value)}
         else:
-            bench.set(self.path, int(value) if self.is_whole else Quantity(float(value), self.dimension, ""))
+            workspace.set(
+                self.path, int(value) if self.is_whole else Quantity(float(value), self.dimension, "")
+            )
 
 
 def prepare(
-    bench: Bench, wanted: Mapping[str, Any], where: str, overwrite: bool = False
-) -> tuple[Bench, list[Varied]]:
-    """A bench of its own for a study, and the paths that it varies. `where` is their table, for messages.
+    workspace: Workspace, wanted: Mapping[str, Any], where: str, overwrite: bool = False
+) -> tuple[Workspace, list[Varied]]:
+    """A workspace of its own for a study, and the paths that it varies. `where` is their table, for messages.
 
     `wanted` has a value for each path, as written, or None. It is used where the case has no value of its
-    own, and everywhere with `overwrite`. The study shares the model of `bench` for as long as that fits.
+    own, and everywhere with `overwrite`. The study shares the model of `workspace` for as long as that fits.
     """
-    bench = replace(bench, data={k: v for k, v in bench.data.items() if str(k).casefold() not in STUDIES})
+    workspace = replace(
+        workspace, data={k: v for k, v in workspace.data.items() if str(k).casefold() not in STUDIES}
+    )
     paths = {}
     for text in wanted:
         with under(f"{where}.{text}"):
             paths[text] = parse_path(text)
-    _fill_layout(bench, paths, wanted, where, overwrite)
-    _fill_costs(bench, paths, wanted, where, overwrite)
+    _fill_layout(workspace, paths, wanted, where, overwrite)
+    _fill_costs(workspace, paths, wanted, where, overwrite)
     names = {text: path for text, path in paths.items() if path[0].casefold() == "thermo"}
     for text, path in names.items():
         with under(f"{where}.{text}"):
-            bench.parameters = {**bench.parameters, bench.plant().parameter(path): None}
+            workspace.parameters = {**workspace.parameters, workspace.plant().parameter(path): None}
 
     varied: list[Varied] = []
     added = []
     for text, written in wanted.items():
         with under(f"{where}.{text}"):
-            plant = bench.plant()
+            plant = workspace.plant()
             one = Varied(plant.resolve(paths[text]))
             if written is not None:
                 quantity = read_value(one.path, written)
@@ -113,38 +117,38 @@ def prepare(
                     one = Varied((one.path[0], f"mass_{one.path[1]}", *one.path[2:]))
                 if not one.is_whole and (overwrite or not _is_given(plant, one.path)):
                     added += [text] * (not _is_given(plant, one.path))
-                    _first(bench, one, quantity)
+                    _first(workspace, one, quantity)
             elif not one.is_whole and not _is_given(plant, one.path):
                 raise _computed(plant, one.name)
             if one in varied:
                 raise InvalidInput("given twice. Keep one.")
-            bench.plant()
+            workspace.plant()
             varied.append(one)
-    plant = bench.plant()
+    plant = workspace.plant()
     if (freedom := plant.problem().degrees_of_freedom) < 0 and added:
         raise InvalidInput(f"{where}.{added[-1]}: {_computed(plant, added[-1], added)}")
     if freedom:
         raise miscount(plant, freedom)
-    return bench, varied
+    return workspace, varied
 
 
-def _first(bench: Bench, one: Varied, quantity: Quantity) -> None:
+def _first(workspace: Workspace, one: Varied, quantity: Quantity) -> None:
     """With its unit, so that the results are shown in it."""
     if one.path[0] == "thermo":
-        one.put(bench, quantity.value)
+        one.put(workspace, quantity.value)
     else:
-        bench.set(one.path, quantity)
+        workspace.set(one.path, quantity)
 
 
 def _fill_layout(
-    bench: Bench, paths: Mapping[str, Path], wanted: Mapping[str, Any], where: str, overwrite: bool
+    workspace: Workspace, paths: Mapping[str, Path], wanted: Mapping[str, Any], where: str, overwrite: bool
 ) -> None:
     """Numbers of trays come first, since no model can be built while one is "free"."""
     whole = {t: p for t, p in paths.items() if len(p) > 1 and p[1].casefold() in WHOLE}
     if not whole:
         return
     columns = {
-        name.casefold(): table for name, table in bench.case().units.items() if hasattr(table, "trays")
+        name.casefold(): table for name, table in workspace.case().units.items() if hasattr(table, "trays")
     }
     for text, path in whole.items():
         if (table := columns.get(path[0].casefold())) is None or wanted[text] is None:
@@ -156,16 +160,16 @@ def _fill_layout(
             places |= {("side_draws", n.casefold(), "tray"): d.tray for n, d in table.side_draws.items()}
             now = (places | {("trays",): table.trays}).get(tuple(part.casefold() for part in path[1:]))
             if now == "free" or (overwrite and now is not None):
-                bench.set(path, whole_number(wanted[text]))
+                workspace.set(path, whole_number(wanted[text]))
         if path[1].casefold() == "trays" and table.reboiler == "none":
             # Without a reboiler, the gas on the last tray can only stay on the last tray.
             for name, place in table.feeds.items():
                 if place == table.trays != "free" and place != 1:
-                    bench.set((path[0], "feeds", name), "bottom")
+                    workspace.set((path[0], "feeds", name), "bottom")
 
 
 def _fill_costs(
-    bench: Bench, paths: Mapping[str, Path], wanted: Mapping[str, Any], where: str, overwrite: bool
+    workspace: Workspace, paths: Mapping[str, Path], wanted: Mapping[str, Any], where: str, overwrite: bool
 ) -> None:
     """Some inputs of sizing and costs, such as a feed's price, are paths only once they have a value."""
     for text, path in paths.items():
@@ -173,24 +177,24 @@ def _fill_costs(
         if wanted[text] is None or not (key not in OUTPUTS if owner == "costs" else key == "sizing"):
             continue
         with suppress(InvalidInput):
-            if not overwrite and bench.plant().resolve(path):
+            if not overwrite and workspace.plant().resolve(path):
                 continue
         with under(f"{where}.{text}"):
-            bench.set(path, wanted[text])
+            workspace.set(path, wanted[text])
 
 
-def _is_given(plant: Plant, path: Path) -> bool:
+def _is_given(plant: FlowsheetModel, path: Path) -> bool:
     if path in plant.inputs:
         return path not in plant.free_inputs
     return path in plant.specs and plant.specs[path].equation.active
 
 
-def given_paths(plant: Plant) -> list[Path]:
+def given_paths(plant: FlowsheetModel) -> list[Path]:
     """The specs, then the inputs."""
     return [spec.path for spec in plant.active_specs()] + [p for p in plant.inputs if _is_given(plant, p)]
 
 
-def _computed(plant: Plant, name: str, added: Sequence[str] = ()) -> InvalidInput:
+def _computed(plant: FlowsheetModel, name: str, added: Sequence[str] = ()) -> InvalidInput:
     specs = [
         spec.name for spec in plant.active_specs() if spec.name.casefold() not in map(str.casefold, added)
     ]
@@ -198,7 +202,7 @@ def _computed(plant: Plant, name: str, added: Sequence[str] = ()) -> InvalidInpu
     return InvalidInput(f"{name} is computed, so it cannot be varied. Vary an input or a spec{instead}.")
 
 
-def read_formula(plant: Plant, source: Any, key: str) -> Formula:
+def read_formula(plant: FlowsheetModel, source: Any, key: str) -> Formula:
     """A formula whose paths all name quantities of the model. A lone path needs no brackets."""
     with under(key):
         try:
@@ -211,16 +215,16 @@ def read_formula(plant: Plant, source: Any, key: str) -> Formula:
     return formula
 
 
-def express(plant: Plant, formula: Formula) -> Any:
+def express(plant: FlowsheetModel, formula: Formula) -> Any:
     """The Pyomo expression of a formula, or a number if it depends on no variable."""
     return formula.evaluate(lambda path: plant.quantity(plant.resolve(path)))
 
 
-def lone_path(plant: Plant, formula: Formula) -> Path | None:
+def lone_path(plant: FlowsheetModel, formula: Formula) -> Path | None:
     """The path, if the formula is nothing but one."""
     return None if formula.path is None else plant.resolve(formula.path)
 
 
-def dimension_of(plant: Plant, formula: Formula) -> str | None:
+def dimension_of(plant: FlowsheetModel, formula: Formula) -> str | None:
     path = lone_path(plant, formula)
     return None if path is None else Varied(path).dimension

@@ -7,14 +7,14 @@ from traywise.flowsheets.solve.snapshot import Snapshot
 from traywise.models.column.column import Column
 from traywise.models.core.findings import Findings
 from traywise.models.phases import HEAT_SCALE
-from traywise.models.stream.audit import split_of, vapor_made
+from traywise.models.stream.audit import one_minus_q, split_of
 from traywise.models.stream.stream import ABSENT
 from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE, Mixture
 
 
 def audit_column(column: Column, mixture: Mixture, snapshot: Snapshot, findings: Findings) -> None:
-    layout, s = column.layout, snapshot.stages[column.name]
-    where = column.name, layout.stage_names
+    config, s = column.config, snapshot.stages[column.name]
+    where = column.name, config.stage_names
     liquid, vapor = mixture.liquid(s.T, s.P, s.x), mixture.vapor(s.T, s.P, s.y)
     h, H = (0 * s.L if phase.enthalpy is None else phase.enthalpy[:, 0].copy() for phase in (liquid, vapor))
     T = s.T[:, 0].copy()
@@ -34,11 +34,11 @@ def audit_column(column: Column, mixture: Mixture, snapshot: Snapshot, findings:
     leaving[1:] += up
     for stream in column.inlets:
         state = snapshot.streams[stream.name]
-        made = vapor_made(stream, mixture, findings) if layout.energy == "constant_molar_overflow" else 0.0
-        entering[layout.stage(layout.feeds[stream.name])] += state.flow * np.append(
+        made = one_minus_q(stream, mixture, findings) if config.energy == "constant_molar_overflow" else 0.0
+        entering[config.stage(config.feeds[stream.name])] += state.flow * np.append(
             state.z, [state.enthalpy, made, 1]
         )
-    for stream, (j, phase) in zip(column.outlets, layout.product_places()):
+    for stream, (j, phase) in zip(column.outlets, config.product_places()):
         state, is_vapor = snapshot.streams[stream.name], phase == "vapor"
         leaving[j] += state.flow * np.append(state.z, [state.enthalpy, is_vapor, 1])
         findings.balance("products", state.z, (s.y if is_vapor else s.x)[j], stream.name)
@@ -54,8 +54,8 @@ def audit_column(column: Column, mixture: Mixture, snapshot: Snapshot, findings:
         )
     size = leaving[:, -1]
     ends = [
-        snapshot.streams[layout.bottom].flow - s.L[-1],
-        snapshot.streams[layout.top].flow * (layout.condenser != "total") - s.V[0],
+        snapshot.streams[config.bottom].flow - s.L[-1],
+        snapshot.streams[config.top].flow * (config.condenser != "total") - s.V[0],
     ]
     findings.add("products", np.abs(ends / size[[-1, 0]]).max(), column.name)
 
@@ -68,25 +68,25 @@ def audit_column(column: Column, mixture: Mixture, snapshot: Snapshot, findings:
     ideal = s.x * np.exp(liquid.ln_phi - vapor.ln_phi)
     ideal[0, column.stages[0].dissolved] = s.x[0, column.stages[0].dissolved]
     findings.add("equilibrium", (s.y - _murphree(column, ideal, s.y)) / (s.y + ABSENT), *where)
-    if mixture.vapor_internals:
+    if mixture.vapor_auxiliaries:
         real = mixture.is_real(s.T, s.P, s.x, "liquid") & mixture.is_real(s.T, s.P, s.y, "vapor")
         findings.add("distinct_phases", 1.0 - real, *where)
 
-    if layout.energy == "balance":
+    if config.energy == "balance":
         for j, duty in column.heat.items():
             entering[j, -3] += duty.value
         findings.add("energy_balance", (entering - leaving)[:, -3] / (size * HEAT_SCALE), *where)
-    elif layout.energy == "isothermal":
+    elif config.energy == "isothermal":
         findings.add(
             "temperature", T / value(column.given.get(("temperature",), NOMINAL_TEMPERATURE)) - 1, *where
         )
     else:
-        is_tray = [name.isdigit() for name in layout.stage_names]
+        is_tray = [name.isdigit() for name in config.stage_names]
         findings.add("molar_overflow", (entering - leaving)[:, -2] / size * is_tray, *where)
 
     for key, flow, product in (
-        ("reflux_ratio", s.L[0], layout.top),
-        ("boilup_ratio", s.V[-1], layout.bottom),
+        ("reflux_ratio", s.L[0], config.top),
+        ("boilup_ratio", s.V[-1], config.bottom),
     ):
         if (ratio := column.quantities[key,]) is not None:
             amount = snapshot.streams[product].flow
@@ -96,9 +96,9 @@ def audit_column(column: Column, mixture: Mixture, snapshot: Snapshot, findings:
 def _murphree(column: Column, ideal: np.ndarray, y: np.ndarray) -> np.ndarray:
     if not any(path[0] == "efficiency" for path in column.given):
         return ideal
-    layout, efficiency = column.layout, np.ones_like(ideal)
-    for number in range(1, layout.trays + 1):
-        efficiency[layout.stage(number)] = [value(e) for e in column.efficiencies(number)] or 1.0
+    config, efficiency = column.config, np.ones_like(ideal)
+    for number in range(1, config.trays + 1):
+        efficiency[config.stage(number)] = [value(e) for e in column.efficiencies(number)] or 1.0
     gas = np.full(y.shape[1], 1e-200)
     for stream in column.feeds_of(len(y) - 1):
         share, _, composition = split_of(stream)

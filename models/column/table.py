@@ -5,15 +5,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from traywise.models.column.column import Column, Layout
+from traywise.models.column.column import Column, ColumnConfig
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import Path
 from traywise.models.economics.sizing_table import SizingTable
 from traywise.models.schema.inputs import FREE, Input, input_of, is_word, match_keys, one_or_table
 from traywise.models.schema.quantities import split_number
-from traywise.models.schema.table import Located, Table, choice
+from traywise.models.schema.table import KeyTable, Located, choice
 from traywise.models.units.table import Name, UnitTable
-from traywise.models.units.unit import Site
+from traywise.models.units.unit import BuildContext
 
 MAX_TRAYS = 2000
 ENERGY_MODELS = ("balance", "constant_molar_overflow", "isothermal")
@@ -41,7 +41,7 @@ Place = Annotated[Any, PlainValidator(lambda value: whole_number(value, "top", "
 FeedPlace = Annotated[Any, PlainValidator(lambda value: whole_number(value, "top", "bottom", FREE))]
 
 
-class DrawTable(Table):
+class DrawTable(KeyTable):
     tray: Place
     phase: Annotated[Literal["liquid", "vapor", "vapour"], choice("liquid", "vapor", "vapour")]
 
@@ -140,8 +140,8 @@ class ColumnTable(UnitTable):
         given |= self.sizing.inputs() if self.sizing else {}
         return {path: value for path, value in given.items() if value is not None}
 
-    def structure(self) -> Layout:
-        return Layout(
+    def structure(self) -> ColumnConfig:
+        return ColumnConfig(
             self.trays,
             self.condenser,
             self.reboiler,
@@ -158,8 +158,8 @@ class ColumnTable(UnitTable):
     def needs_enthalpy(self) -> bool:
         return self.energy == "balance"
 
-    def build(self, site: Site) -> Column:
-        mixture, where = site.mixture, f"units.{site.name}"
+    def build(self, context: BuildContext) -> Column:
+        mixture, where = context.mixture, f"units.{context.name}"
         if self.trays == FREE or FREE in self.feeds.values():
             raise InvalidInput(
                 f'{where}: the tray count or a feed tray is "free". '
@@ -182,4 +182,4 @@ class ColumnTable(UnitTable):
             )
         if self.subcooling and not mixture.has_heat_capacity:
             raise InvalidInput(f"{where}.subcooling: this model has saturated phases only. Remove it.")
-        return Column(site, self.structure())
+        return Column(context, self.structure())

@@ -70,7 +70,7 @@ class Costs:
         self.quantities = totals | capital | operating | given
 
     def _column(self, sized: SizedColumn) -> None:
-        column, layout, size = sized.column, sized.column.layout, sized.column.quantities
+        column, config, size = sized.column, sized.column.config, sized.column.quantities
         diameter = size["diameter",]
         self._capital[column.name, "shell"] = cost.shell(diameter, size["height",])
         if sized.tray_type:
@@ -80,14 +80,14 @@ class Costs:
             volume = math.pi / 4 * diameter**2 * size["packed_height",]
             self._capital[column.name, "packing"] = volume * self.given["packing_price",]
         size |= {("condenser_area",): None, ("reboiler_area",): None}
-        if layout.has_condenser:
+        if config.has_condenser:
             T, stage = sized.temperature("top", "the condenser's area needs it"), column.stages[0]
             duty = size["condenser_duty",]
             removed = stage.liquid_out * sized.latent_heat(T, stage.x) if duty is None else -duty
             self._area(
                 column, "condenser_area", self._utility(column, positive(removed), [T], False), "condenser"
             )
-        if layout.has_reboiler:
+        if config.has_reboiler:
             T, stage = sized.temperature("bottom", "the reboiler's area needs it"), column.stages[-1]
             duty = size["reboiler_duty",]
             added = stage.vapor_out * sized.latent_heat(T, stage.y) if duty is None else duty
@@ -117,7 +117,7 @@ class Costs:
         self._per_second[unit.name, item] = paid + duty * self.given[price]
         differences = [sign * (self.given[supply] - T) for T in temperatures]
 
-        def objection() -> str | None:
+        def check_solution() -> str | None:
             value = Evaluator()
             if value(duty) < _NO_DUTY or min(map(value, differences)) >= LEAST_DIFFERENCE:
                 return None
@@ -129,7 +129,7 @@ class Costs:
                 f"{'heat' if heats else 'cool'} it at {T:.5g} K. {fix} costs.{format_path(supply)}{other}."
             )
 
-        unit.objections.append(objection)
+        unit.solution_checks.append(check_solution)
         self._approaches.append((unit.name, supply, duty, differences))
         ends = [maximum(difference, LEAST_DIFFERENCE) for difference in differences]
         coefficient = self.given["heating_coefficient" if heats else "cooling_coefficient",]
@@ -160,7 +160,7 @@ class Costs:
             f"The make-up of {name} in {unit.name} is counted as free. Give costs.makeup_prices.{name}."
             for unit in units
             if isinstance(unit, Makeup)
-            for name, handle in zip(unit.components, unit.handles.values())
+            for name, variable in zip(unit.components, unit.default_specs.values())
             if ("makeup_prices", name) not in self.given
-            and value(unit.quantities["flows", name]) > 1e-9 * handle.value
+            and value(unit.quantities["flows", name]) > 1e-9 * variable.value
         ]

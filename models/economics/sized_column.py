@@ -59,7 +59,7 @@ class SizedColumn:
             found["packed_height"] = inside = stages * found["hetp"]
         found = {"diameter": block.diameter, "height": inside + sizing.END_SPACE} | found
         column.quantities |= {(key,): quantity for key, quantity in found.items()}
-        column.objections.append(self._objection)
+        column.solution_checks.append(self._check_solution)
 
     def _choose_keys(self, given: tuple[str, ...]) -> tuple[str, ...]:
         mixture = self.mixture
@@ -71,7 +71,7 @@ class SizedColumn:
         crossing = tuple(n for n in mixture.names if n not in mixture.noncondensable | mixture.nonvolatile)
         if outside := [name for name in given if name not in crossing]:
             raise InvalidInput(f"{self.where}.keys: {outside[0]} stays in one phase. Name another.")
-        if given or len(crossing) == 1 or (len(crossing) == 2 and self.column.layout.has_reboiler):
+        if given or len(crossing) == 1 or (len(crossing) == 2 and self.column.config.has_reboiler):
             return given or crossing
         raise InvalidInput(
             f"{self.where}.keys: missing, and O'Connell's efficiency needs them. List the light and heavy "
@@ -147,7 +147,7 @@ class SizedColumn:
         if not isinstance(mixture, Cubic):
             return ideal
         covolumes = (R * mixture.equation.omega_b * mixture.Tc / mixture.Pc).tolist()
-        return ideal * exp(tray.internal[-1]) + sum(y * b for y, b in zip(tray.y, covolumes))
+        return ideal * exp(tray.auxiliary[-1]) + sum(y * b for y, b in zip(tray.y, covolumes))
 
     def _mean(self, name: str) -> Any:
         trays = self.column.trays
@@ -196,7 +196,7 @@ class SizedColumn:
                 'Add it, as in "30 kJ/mol".'
             ) from None
 
-    def _objection(self) -> str | None:
+    def _check_solution(self) -> str | None:
         if min(map(Evaluator(), self._density_ratios)) <= 1:
             return "its liquid is no denser than its vapour. Check the densities under sizing."
         return None

@@ -10,7 +10,7 @@ from traywise.models.economics.sized_column import Internals
 from traywise.models.economics.sizing import TRAY_TYPES
 from traywise.models.schema.inputs import fixed_input, is_word, match, read
 from traywise.models.schema.quantities import Quantity
-from traywise.models.schema.table import Located, Table, Words, choice
+from traywise.models.schema.table import KeyTable, Located, Words, choice
 
 _PACKINGS = {"random": "packing_size", "structured": "packing_area"}
 
@@ -26,7 +26,7 @@ def _efficiency(value: Any) -> Quantity | None:
     return read("overall_efficiency", value)
 
 
-class SizingTable(Table):
+class SizingTable(KeyTable):
     tray_type: Annotated[str | None, choice(*TRAY_TYPES)] = None
     packing: Annotated[str | None, choice(*_PACKINGS)] = None
     packing_size: Annotated[Any, fixed_input("packing_size")] = None

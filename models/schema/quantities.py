@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from traywise.models.core.errors import InvalidInput
-from traywise.models.schema.units_of_measure import Unit, read_unit
+from traywise.models.schema.units_of_measure import UnitOfMeasure, read_unit
 
 MAX_LENGTH = 100
 
@@ -167,7 +167,7 @@ def _as_exponent(power: re.Match[str]) -> str:
 
 
 @functools.lru_cache(maxsize=1024)
-def _match(written: str, dimensions: tuple[str, ...]) -> tuple[Unit, str]:
+def _match(written: str, dimensions: tuple[str, ...]) -> tuple[UnitOfMeasure, str]:
     if len(written) > MAX_LENGTH:
         raise InvalidInput(
             f"the unit {written[:20]!r}... is longer than the limit of {MAX_LENGTH} characters."
@@ -181,7 +181,7 @@ def _match(written: str, dimensions: tuple[str, ...]) -> tuple[Unit, str]:
         if re.fullmatch(spellings, squeezed):
             for dimension in dimensions:
                 if not SI_UNITS[dimension] and only in (None, dimension):
-                    return Unit(label, factor, 0.0, ()), dimension
+                    return UnitOfMeasure(label, factor, 0.0, ()), dimension
             if only and not all(SI_UNITS[dimension] for dimension in dimensions):
                 basis, other = ("mass", "mole") if only == "mass_fraction" else ("mole", "mass")
                 raise InvalidInput(

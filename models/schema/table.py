@@ -25,7 +25,7 @@ class Located(InvalidInput):
         return Located, (self.path, self.problem)
 
 
-class Table(BaseModel):
+class KeyTable(BaseModel):
     """A table of a case file. Keys match in any letter case, and an unknown one is refused."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
@@ -51,7 +51,7 @@ class Table(BaseModel):
 
 
 @functools.cache
-def _fields(table: type[Table]) -> dict[str, bool]:
+def _fields(table: type[KeyTable]) -> dict[str, bool]:
     """Each key, and whether pydantic would read `true` there as 1."""
     keys = {}
     for name, field in table.model_fields.items():

@@ -91,7 +91,7 @@ _OWN_BASES = ("US$", "year")
 _PRESSURE = (0, 1, -1, -2, 0)
 
 
-class Unit(NamedTuple):
+class UnitOfMeasure(NamedTuple):
     """SI value = factor * value + offset."""
 
     label: str
@@ -102,7 +102,7 @@ class Unit(NamedTuple):
 
 
 @functools.lru_cache(maxsize=1024)
-def read_unit(text: str) -> Unit:
+def read_unit(text: str) -> UnitOfMeasure:
     """A unit such as `kgmol/hr`, `Btu/(h F)`, `kJ mol-1` or `bar(g)`. All that follows a slash divides."""
     clean = text.replace("\N{MASCULINE ORDINAL INDICATOR}", "°").replace("\N{RING ABOVE}", "°")
     clean = unicodedata.normalize("NFKC", clean).replace("\N{MINUS SIGN}", "-").strip()
@@ -140,10 +140,10 @@ def read_unit(text: str) -> Unit:
     own_powers = [sum(power for name, power in terms if name == base) for base in _OWN_BASES]
     powers += own_powers if any(own_powers) else []
     offset = sizes[terms[0][0]][1] if len(terms) == 1 else 0.0
-    return Unit(_label(terms), factor, offset, tuple(powers))
+    return UnitOfMeasure(_label(terms), factor, offset, tuple(powers))
 
 
-def _marked_pressure(text: str) -> Unit | None:
+def _marked_pressure(text: str) -> UnitOfMeasure | None:
     match = re.fullmatch(r"(\w+?)[\s_-]*\(?(a|abs|absolute|g|ga|gauge|gage)\)?", text, flags=re.IGNORECASE)
     if not match or text.casefold() in _SPELLINGS or match[1].casefold() not in _SPELLINGS:
         return None
@@ -153,7 +153,7 @@ def _marked_pressure(text: str) -> Unit | None:
         return None
     mark = match[2][0].lower()
     label = name + mark if name in ("bar", "mbar", "psi") else f"{name}({mark})"
-    return Unit(label, factor, ATMOSPHERE * (mark == "g"), _PRESSURE, gauge=mark == "g")
+    return UnitOfMeasure(label, factor, ATMOSPHERE * (mark == "g"), _PRESSURE, gauge=mark == "g")
 
 
 def _terms(word: str) -> list[tuple[str, int]]:

@@ -14,7 +14,7 @@ from traywise.models.shortcut.arguments import MOST_TRAYS, fraction, murphree, o
 from traywise.models.shortcut.curve import Curve, Equilibrium, Function, Point, solute_curve
 from traywise.models.shortcut.search import Array, grid, maximum, split
 from traywise.models.shortcut.stepping import (
-    Diagram,
+    Construction,
     Polyline,
     count_stages,
     profile,
@@ -35,7 +35,7 @@ class MinimumFlow:
     flow: float
     kind: Literal["end", "tangent", "none"]
     pinch: Point | None
-    diagram: Diagram = field(repr=False)
+    diagram: Construction = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class AbsorptionStages:
     x_out: float
     y_out: float
     minimum: MinimumFlow
-    diagram: Diagram = field(repr=False)
+    diagram: Construction = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class AbsorptionRating:
     y_out: float
     liquid_out: float
     gas_out: float
-    diagram: Diagram = field(repr=False)
+    diagram: Construction = field(repr=False)
 
 
 def minimum_solvent(
@@ -190,7 +190,7 @@ def absorption_rating(
         y_out=y_out,
         liquid_out=liquid * (1 - x_in) / (1 - x_out),
         gas_out=gas * (1 - y_in) / (1 - y_out),
-        diagram=Diagram((_operating_line(points[0], points[-1]),), staircase(points)),
+        diagram=Construction((_operating_line(points[0], points[-1]),), staircase(points)),
     )
 
 
@@ -261,7 +261,7 @@ def _least_solvent(curve: Curve, gas: float, x_in: float, y_in: float, y_out: fl
     rich = curve.exact_x(y_in)
     x, slope = maximum(slope_through, np.append(grid(x_in, rich), rich))
     if slope <= 0:
-        return MinimumFlow(0.0, "none", None, Diagram(()))
+        return MinimumFlow(0.0, "none", None, Construction(()))
     x_out = _RatioLine(_ratio(x_in), _ratio(y_out), slope).x(y_in)
     return _pinched(curve, slope * gas * (1 - y_in) / (1 - x_in), x, rich, (x_in, y_out), (x_out, y_in))
 
@@ -279,7 +279,7 @@ def _least_gas(curve: Curve, liquid: float, x_in: float, y_in: float, x_out: flo
 
     x, least = maximum(gas_per_liquid, np.append(grid(x_out, x_in), x_in))
     if least <= 0:
-        return MinimumFlow(0.0, "none", None, Diagram(()))
+        return MinimumFlow(0.0, "none", None, Construction(()))
     y_out = _RatioLine(_ratio(x_out), _ratio(y_in), 1 / least).y(x_in)
     return _pinched(curve, least * liquid * (1 - x_in) / (1 - y_in), x, x_in, (x_in, y_out), (x_out, y_in))
 
@@ -288,7 +288,7 @@ def _pinched(curve: Curve, flow: float, x: float, rich: float, top: Point, botto
     at_end = math.isclose(x, rich, rel_tol=1e-7)
     x = rich if at_end else x
     curve.refine([x])
-    diagram = Diagram((_operating_line(top, bottom),))
+    diagram = Construction((_operating_line(top, bottom),))
     return MinimumFlow(flow, "end" if at_end else "tangent", (x, curve.y(x)), diagram)
 
 
@@ -314,5 +314,5 @@ def _design(
     points = curve.settle(steps)
     stages = count_stages(points, bottom[0])
     points[-1] = (points[-1][0], bottom[1])
-    diagram = Diagram((_operating_line(top, bottom),), staircase(points))
+    diagram = Construction((_operating_line(top, bottom),), staircase(points))
     return AbsorptionStages(stages, len(points) - 1, bottom[0], top[1], least, diagram)

@@ -17,7 +17,7 @@ Point = tuple[float, float]
 
 
 @dataclass
-class Formula:
+class FormulaCurve:
     """y* = k x / (1 + bend x): a constant K has no bend, and a constant alpha has alpha - 1."""
 
     k: float
@@ -42,7 +42,7 @@ class Formula:
         return steps()
 
 
-class Table:
+class TableCurve:
     """Straight lines between points of a function, with more points added wherever stages land.
 
     A column of any height then costs a few calls of the function, and needs no inverse.
@@ -128,15 +128,15 @@ class Table:
         return points
 
 
-Curve = Formula | Table
+Curve = FormulaCurve | TableCurve
 
 
 def binary_curve(equilibrium: Equilibrium, inverse: Function | None) -> Curve:
     """The curve of a binary mixture, from (0, 0) to (1, 1). A number is a relative volatility."""
     if not callable(equilibrium):
         alpha = _constant(equilibrium, inverse)
-        return Formula(alpha, alpha - 1)
-    table = Table(equilibrium, inverse)
+        return FormulaCurve(alpha, alpha - 1)
+    table = TableCurve(equilibrium, inverse)
     x = grid(0, 1)
     y = table.values(x)
     if (y > 1 + 1e-9).any() or not np.isfinite(y).any():
@@ -148,8 +148,8 @@ def binary_curve(equilibrium: Equilibrium, inverse: Function | None) -> Curve:
 def solute_curve(equilibrium: Equilibrium, inverse: Function | None, x_in: float, y_in: float) -> Curve:
     """The curve of a solute, only as far as these inlets take it. A number is a K-value."""
     if not callable(equilibrium):
-        return Formula(_constant(equilibrium, inverse))
-    table = Table(equilibrium, inverse)
+        return FormulaCurve(_constant(equilibrium, inverse))
+    table = TableCurve(equilibrium, inverse)
     top = max(x_in, 1e-9 * y_in, 1e-100)
     # Creep up on x*(y_in): the function may mean nothing far beyond it.
     while top < 1 and (y := float(table.values(np.array([top]))[0])) < y_in:

@@ -23,7 +23,7 @@ from traywise.models.shortcut.curve import Curve, Equilibrium, Function, Point, 
 from traywise.models.shortcut.search import split
 from traywise.models.shortcut.sections import Limit, Section, Sections, least_reflux, require_no_azeotrope
 from traywise.models.shortcut.stepping import (
-    Diagram,
+    Construction,
     ProductLine,
     count_stages,
     profile,
@@ -43,7 +43,7 @@ class MinimumReflux:
     reflux_ratio: float
     kind: Limit
     pinch: Point | None
-    diagram: Diagram = field(repr=False)
+    diagram: Construction = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class MinimumStages:
     """Fractional stages at total reflux, the reboiler and a partial condenser included."""
 
     stages: float
-    diagram: Diagram = field(repr=False)
+    diagram: Construction = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class DistillationStages:
     boilup_ratio: float
     distillate_to_feed: float
     minimum: MinimumReflux
-    diagram: Diagram = field(repr=False)
+    diagram: Construction = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class DistillationRating:
     x_distillate: float
     x_bottoms: float
     boilup_ratio: float
-    diagram: Diagram = field(repr=False)
+    diagram: Construction = field(repr=False)
 
 
 def minimum_reflux(
@@ -110,7 +110,7 @@ def minimum_stages(
     lines = Section(top, 1.0, 1.0), Section(bottom, 1.0, 1.0)
     points, _ = step_off(curve, lines, bottom, None, murphree(efficiency), first_tray(condenser))
     diagonal = ((top, top), (bottom, bottom))
-    return MinimumStages(count_stages(points, bottom), Diagram((diagonal,), staircase(points)))
+    return MinimumStages(count_stages(points, bottom), Construction((diagonal,), staircase(points)))
 
 
 def distillation_stages(

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from traywise.models.core.errors import InvalidInput
-from traywise.models.shortcut.curve import Point, Table
+from traywise.models.shortcut.curve import Point, TableCurve
 from traywise.models.shortcut.search import Array, grid, root
-from traywise.models.shortcut.stepping import Diagram, Polyline
+from traywise.models.shortcut.stepping import Construction, Polyline
 
 TieLines = Callable[[Array], tuple[Array, Array, Array]]
 """For boiling liquids x: the vapour y in equilibrium, the liquid's enthalpy and that vapour's."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class EnthalpyDiagram(Diagram):
+class EnthalpyDiagram(Construction):
     """The x-y diagram, and as (mole fraction, enthalpy) points the Ponchon-Savarit construction.
 
     `difference_points` are the top and the bottom one, in line with `feed`. Each tie line runs from a
@@ -58,7 +58,7 @@ class Enthalpy:
         return tuple((z, self(z)) for z in np.linspace(self.fractions[0], self.fractions[-1], 101).tolist())
 
 
-class Saturation(Table):
+class Saturation(TableCurve):
     """An equilibrium curve that keeps the enthalpies of every point at which it is evaluated."""
 
     def __init__(self, tie_lines: TieLines) -> None:

@@ -17,12 +17,12 @@ Polyline = tuple[Point, ...]
 ROUNDING = 1e-9
 
 
-class Line(Protocol):
+class OperatingLine(Protocol):
     def y(self, x: float) -> float: ...
     def x(self, y: float) -> float: ...
 
 
-class ProductLine(Line, Protocol):
+class ProductLine(OperatingLine, Protocol):
     """An operating line of distillation, which meets the diagonal at its product."""
 
     @property
@@ -30,7 +30,7 @@ class ProductLine(Line, Protocol):
 
 
 @dataclass(frozen=True)
-class Diagram:
+class Construction:
     """What to draw beside the equilibrium curve, as (x, y) points in mole fractions, from the top down.
 
     `corners` is the staircase: it starts on the operating line, and `corners[1::2]` are the liquid and
@@ -42,7 +42,7 @@ class Diagram:
     q_line: Polyline = ()
 
 
-def step_down(curve: Curve, y: float, line: Line, efficiency: float) -> Point:
+def step_down(curve: Curve, y: float, line: OperatingLine, efficiency: float) -> Point:
     """The streams below a stage whose vapour leaves at y."""
     x = curve.x(y)
     if efficiency < 1 and line.y(x) != y:
@@ -73,7 +73,7 @@ def reaches(before: float, x: float, x_end: float) -> bool:
 
 
 def profile(
-    curve: Curve, top: Point, bottom: Point, lines: Sequence[Line], efficiencies: Sequence[float]
+    curve: Curve, top: Point, bottom: Point, lines: Sequence[OperatingLine], efficiencies: Sequence[float]
 ) -> list[Point]:
     """All the points of a column whose ends are known. Stage n lies between lines[n] and lines[n + 1].
 

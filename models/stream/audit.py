@@ -16,7 +16,7 @@ def split_of(stream: Stream) -> tuple[float, np.ndarray, np.ndarray]:
         state = stream.values()
         return min(max(state.vapor_fraction, 0.0), 1.0), state.z, state.z
     split = stream.flash.split()
-    return float(vapor_share(np.array(split.extent))), split.x, split.y
+    return float(vapor_share(np.array(split.extended_vapor_fraction))), split.x, split.y
 
 
 def audit_stream(stream: Stream, mixture: Mixture, findings: Findings, size: float) -> None:
@@ -29,7 +29,7 @@ def audit_stream(stream: Stream, mixture: Mixture, findings: Findings, size: flo
             findings.add("energy_balance", (state.enthalpy - enthalpy) / HEAT_SCALE, stream.name)
 
 
-def vapor_made(stream: Stream, mixture: Mixture, findings: Findings) -> float:
+def one_minus_q(stream: Stream, mixture: Mixture, findings: Findings) -> float:
     """1 - q."""
     state = stream.values()
     if stream.saturation is None or stream.flash is None:
@@ -46,7 +46,7 @@ def _audit_flash(flash: Flash, z: np.ndarray, mixture: Mixture, findings: Findin
     """Returns the enthalpy."""
     split = flash.split()
     T, P, beta = np.array([split.temperature]), np.array([flash.pressure.value]), split.vapor_fraction
-    share, rest = vapor_share(np.array([split.extent, 1 - split.extent]))
+    share, rest = vapor_share(np.array([split.extended_vapor_fraction, 1 - split.extended_vapor_fraction]))
     findings.balance("component_balance", z, rest * split.x + share * split.y, place)
     findings.add("summation", max(abs(split.x.sum() - 1), abs(split.y.sum() - 1)), place)
     liquid, vapor = mixture.liquid(T, P, split.x), mixture.vapor(T, P, split.y)
@@ -54,13 +54,13 @@ def _audit_flash(flash: Flash, z: np.ndarray, mixture: Mixture, findings: Findin
         stable = flash_at_temperature(mixture, z, P[0], T[0])
         findings.add("phase_split", stable.vapor_fraction - beta, place)
     else:
-        y = split.x * np.exp(liquid.ln_phi - vapor.ln_phi + beta - split.extent)
+        y = split.x * np.exp(liquid.ln_phi - vapor.ln_phi + beta - split.extended_vapor_fraction)
         findings.add("equilibrium", (split.y - y) / (split.y + ABSENT), place)
-        if mixture.vapor_internals:
+        if mixture.vapor_auxiliaries:
             real = mixture.is_real(T, P, split.x, "liquid") and mixture.is_real(T, P, split.y, "vapor")
             findings.add("distinct_phases", 1.0 - bool(real), place)
         if mixture.has_enthalpy and not mixture.has_heat_capacity:
-            findings.add("phase_split", split.extent - beta, place)
+            findings.add("phase_split", split.extended_vapor_fraction - beta, place)
     if liquid.enthalpy is None or vapor.enthalpy is None:
         return 0.0
     return float((1 - beta) * liquid.enthalpy[0] + beta * vapor.enthalpy[0])

@@ -12,7 +12,7 @@ from traywise.models.thermo.mixture import Mixture
 from traywise.models.units.feed import Feed
 
 if TYPE_CHECKING:
-    from traywise.flowsheets.model import Plant
+    from traywise.flowsheets.model import FlowsheetModel
 
 
 def state_of(flows: np.ndarray, **thermal: float | None) -> State:
@@ -86,10 +86,10 @@ def start_feed(feed: Feed, mixture: Mixture) -> None:
         start_stream(stream, mixture, state, by)
 
 
-def refresh_flashes(plant: "Plant") -> bool:
+def refresh_flashes(plant: "FlowsheetModel") -> bool:
     """Flash afresh each stream that an equation of state describes. True if any changed its phases."""
     changed = False
-    for stream in plant.all_streams() if plant.mixture.vapor_internals else ():
+    for stream in plant.all_streams() if plant.mixture.vapor_auxiliaries else ():
         if stream.flash is not None and not stream.is_saturated():
             before, state = stream.flash.only, stream.values()
             is_given = stream.block.component("temperature_definition") is not None

@@ -29,7 +29,7 @@ class State:
     pressure: Any = None
     enthalpy: Any = None
     vapor_fraction: Any = None
-    """May lie outside 0 to 1: it is the extent of a flash, or 1 - q."""
+    """May lie outside 0 to 1: it is the extended vapour fraction of a flash, or 1 - q."""
 
     @property
     def flows(self) -> np.ndarray:
@@ -53,7 +53,7 @@ class Stream:
         self.known = set(THERMAL)
         """Those of `THERMAL` that mean something."""
         if not mixture.has_enthalpy:
-            self.lacks("enthalpy")
+            self.mark_unknown("enthalpy")
         if not mixture.has_temperature:
             self.known.remove("temperature")
         self.flash: Flash | None = None
@@ -69,16 +69,16 @@ class Stream:
                 row = (variable - expression) / (HEAT_SCALE if name == "enthalpy" else 1) == 0
             self.block.add_component(f"{name}_definition", Constraint(expr=row))
 
-    def carry(self, flow: Any, ln_z: list[Any], scale: Any) -> None:
+    def set_material(self, flow: Any, ln_z: list[Any], scale: Any) -> None:
         """Set the flow, whose usual size is `scale`, unless it is None, and the composition."""
         if flow is not None:
             self.block.flow_definition = Constraint(expr=(self.block.flow - flow) / scale == 0)
         self.block.composition = equations(self.mixture.names, (a == b for a, b in zip(self.ln_z, ln_z)))
 
-    def carry_flows(self, flows: list[Any]) -> None:
+    def set_flows(self, flows: list[Any]) -> None:
         """Set the flow of each component."""
         total = sum(flows)
-        self.carry(total, [log(flow / total + FLOOR) for flow in flows], total)
+        self.set_material(total, [log(flow / total + FLOOR) for flow in flows], total)
 
     def equilibrate(self) -> None:
         """Add the flash that ties temperature, pressure, vapour fraction and enthalpy together."""
@@ -92,7 +92,7 @@ class Stream:
 
     def continue_from(self, source: "Stream", pressure: Any) -> None:
         """The same material as `source`, at `pressure`. One more equation must set its thermal state."""
-        self.carry(source.state.flow, source.ln_z, source.state.flow)
+        self.set_material(source.state.flow, source.ln_z, source.state.flow)
         self.define(pressure=pressure)
         self.equilibrate()
 
@@ -106,13 +106,13 @@ class Stream:
             self.saturation = bubble, dew
         return self.saturation[0].enthalpy, self.saturation[1].enthalpy
 
-    def vapor_made(self) -> Any:
+    def one_minus_q(self) -> Any:
         """1 - q: the vapour that each mole adds to a tray under constant molar overflow."""
-        extent, heat = self.block.vapor_fraction, self.block.enthalpy
+        extended, heat = self.block.vapor_fraction, self.block.enthalpy
         if self.flash is None or not self.mixture.has_enthalpy or self.is_saturated():
-            return extent
+            return extended
         bubble, dew = self.saturated_enthalpies()
-        return between_0_and_1(extent) + (positive(heat - dew) - positive(bubble - heat)) / (dew - bubble)
+        return between_0_and_1(extended) + (positive(heat - dew) - positive(bubble - heat)) / (dew - bubble)
 
     def is_saturated(self) -> bool:
         """Whether the vapour fraction was given, and so lies between 0 and 1."""
@@ -125,7 +125,7 @@ class Stream:
         vapor = self.block.flow * between_0_and_1(self.block.vapor_fraction)
         return [vapor * z for z in self.state.z]
 
-    def lacks(self, *names: str) -> None:
+    def mark_unknown(self, *names: str) -> None:
         """Declare thermal quantities that this stream does not have."""
         for name in names:
             getattr(self.block, name).fix()

@@ -36,14 +36,14 @@ class IdealMixture(Mixture):
     def _properties(self) -> tuple[Property, ...]:
         return self.enthalpies.properties if self.enthalpies else ()
 
-    def liquid(self, T: Array, P: Array, x: Array, internal: Array | None = None) -> Phase:
+    def liquid(self, T: Array, P: Array, x: Array, auxiliary: Array | None = None) -> Phase:
         ln_k = self._ln_k(T, P)
         return Phase(
             ln_k if is_symbolic(ln_k) else ln_k + _zeros(T, P, x),
             self.enthalpies.liquid(T, x, self.constants) if self.enthalpies else None,
         )
 
-    def vapor(self, T: Array, P: Array, y: Array, internal: Array | None = None) -> Phase:
+    def vapor(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Phase:
         enthalpy = self.enthalpies.vapor(T, y, self.constants) if self.enthalpies else None
         return Phase(_zeros(T, P, y), enthalpy)
 

@@ -28,10 +28,10 @@ class Phase:
     """ln(fugacity / (mole fraction * P)), shape (..., n)."""
     enthalpy: Array | None = None
     """J/mol, shape (..., 1). None where the mixture was built without enthalpies."""
-    internal: Array | None = None
+    auxiliary: Array | None = None
     """Implicit unknowns of order one (a density root, a speciation), shape (..., m)."""
     residual: Array | None = None
-    """The m equations, of order one, that define `internal`. Needed only when it was passed in."""
+    """The m equations, of order one, that define `auxiliary`. Needed only when it was passed in."""
 
 
 @dataclass
@@ -50,8 +50,8 @@ class Mixture(ABC):
     """Whether K depends on T."""
     uses_pressure: bool = True
     """Whether K depends on P."""
-    liquid_internals: int = 0
-    vapor_internals: int = 0
+    liquid_auxiliaries: int = 0
+    vapor_auxiliaries: int = 0
     roles: dict[str, int] = field(default_factory=dict)
     """In an amine model, which components are "MEA", "water", "CO2" and "H2S"."""
     components: Any = None
@@ -62,11 +62,11 @@ class Mixture(ABC):
     """What the user should know whatever the conditions, such as an estimated pair."""
 
     @abstractmethod
-    def liquid(self, T: Array, P: Array, x: Array, internal: Array | None = None) -> Phase:
-        """The liquid. Without `internal` (floats only), it is solved for here and returned."""
+    def liquid(self, T: Array, P: Array, x: Array, auxiliary: Array | None = None) -> Phase:
+        """The liquid. Without `auxiliary` (floats only), it is solved for here and returned."""
 
     @abstractmethod
-    def vapor(self, T: Array, P: Array, y: Array, internal: Array | None = None) -> Phase:
+    def vapor(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Phase:
         """The vapour, as `liquid`."""
 
     @abstractmethod

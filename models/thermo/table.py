@@ -9,7 +9,7 @@ from traywise.models.core.errors import InvalidInput
 from traywise.models.core.formula import Formula
 from traywise.models.schema.inputs import match, match_keys
 from traywise.models.schema.quantities import parse_quantity
-from traywise.models.schema.table import Located, Table, Words, choice
+from traywise.models.schema.table import KeyTable, Located, Words, choice
 
 MAX_COMPONENTS = 100
 
@@ -67,7 +67,7 @@ def _positive(dimension: str) -> BeforeValidator:
 FormulaText = Annotated[float | str, BeforeValidator(_formula)]
 
 
-class ComponentTable(Table):
+class ComponentTable(KeyTable):
     """`[thermo.data.NAME]`, which overrides the databank or defines a component."""
 
     cas: str | None = None
@@ -94,7 +94,7 @@ class ComponentTable(Table):
         return self
 
 
-class PairTable(Table):
+class PairTable(KeyTable):
     """`[[thermo.pairs]]`: the binary parameters of components i and j, in that order."""
 
     components: list[str] = Field(min_length=2, max_length=2)
@@ -113,7 +113,7 @@ class PairTable(Table):
         return self.model_dump(exclude_none=True, exclude={"components"})
 
 
-class ThermoTable(Table):
+class ThermoTable(KeyTable):
     """`[thermo]`: the components and their equilibrium model."""
 
     model: Annotated[

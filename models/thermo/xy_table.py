@@ -95,7 +95,7 @@ class XYTable(Mixture):
     vapor_enthalpy: Spline | None = None
     """Against y."""
 
-    def liquid(self, T: Array, P: Array, x: Array, internal: Array | None = None) -> Phase:
+    def liquid(self, T: Array, P: Array, x: Array, auxiliary: Array | None = None) -> Phase:
         first = x[..., :1] / total(x)
         ln_alpha = self.volatility(first)
         bubble = self.temperature(first) if self.temperature else NOMINAL_TEMPERATURE
@@ -103,7 +103,7 @@ class XYTable(Mixture):
         ln_k = columns([scalar(second + ln_alpha), scalar(second)], x)
         return Phase(ln_k, self.liquid_enthalpy(first) if self.liquid_enthalpy else None)
 
-    def vapor(self, T: Array, P: Array, y: Array, internal: Array | None = None) -> Phase:
+    def vapor(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Phase:
         enthalpy = self.vapor_enthalpy(y[..., :1] / total(y)) if self.vapor_enthalpy else None
         return Phase(np.zeros(np.broadcast_shapes(np.shape(T), np.shape(y))), enthalpy)
 

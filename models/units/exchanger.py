@@ -9,7 +9,7 @@ from pyomo.core import Constraint, Var, atanh, sqrt
 
 from traywise.models.core.maths import minimum
 from traywise.models.stream.stream import Stream
-from traywise.models.units.unit import Site, Unit
+from traywise.models.units.unit import BuildContext, Unit
 
 
 def log_mean(a: Any, b: Any) -> Any:
@@ -26,8 +26,10 @@ class Exchanger(Unit):
 
     kind = "exchanger"
 
-    def __init__(self, site: Site, inlets: Sequence[str], outlets: Sequence[str], zones: int) -> None:
-        super().__init__(site, inlets, outlets)
+    def __init__(
+        self, context: BuildContext, inlets: Sequence[str], outlets: Sequence[str], zones: int
+    ) -> None:
+        super().__init__(context, inlets, outlets)
         block = self.block
         block.duty = Var(bounds=(0, None))
         self.hot, self.cold = (
@@ -44,7 +46,7 @@ class Exchanger(Unit):
         block.approach_share = Var(bounds=(0, 1))
         greatest = self.hot[0].state.temperature - self.cold[0].state.temperature
         block.closeness = Constraint(expr=(approach - block.approach_share * greatest) / 30 == 0)
-        self.handles = {"approach_share": block.approach_share}
+        self.default_specs = {"approach_share": block.approach_share}
         self.quantities |= {
             ("duty",): block.duty,
             ("approach",): approach,

@@ -6,7 +6,7 @@ import numpy as np
 from pyomo.core import Constraint
 
 from traywise.models.phases import HEAT_SCALE
-from traywise.models.units.unit import Site, Unit
+from traywise.models.units.unit import BuildContext, Unit
 
 COMPOSITIONS = ("mole_fractions", "mass_fractions", "mole_ratios")
 
@@ -20,11 +20,13 @@ class Feed(Unit):
 
     kind = "feed"
 
-    def __init__(self, site: Site, rest: str | None, saturated: bool, masses: np.ndarray | None) -> None:
-        super().__init__(site, [], [site.name])
+    def __init__(
+        self, context: BuildContext, rest: str | None, saturated: bool, masses: np.ndarray | None
+    ) -> None:
+        super().__init__(context, [], [context.name])
         self.stream, self.rest = self.outlets[0], rest
         self.flows = self._flows([] if masses is None else masses.tolist())
-        self.stream.carry_flows(self.flows)
+        self.stream.set_flows(self.flows)
         self._state(saturated)
 
     def _flows(self, masses: list[float]) -> list[Any]:
@@ -61,7 +63,7 @@ class Feed(Unit):
         if "pressure" in given:
             stream.define(pressure=given["pressure"])
         else:
-            stream.lacks("pressure")
+            stream.mark_unknown("pressure")
         stream.define(**state)
 
         placed = "pressure" in given or not mixture.uses_pressure
@@ -71,7 +73,7 @@ class Feed(Unit):
             has_curve = mixture.has_temperature and mixture.uses_temperature
             flashes = placed and has_curve and saturated and "vapor_fraction" in state
         if not flashes:
-            stream.lacks(*{"temperature", "enthalpy", "vapor_fraction"} - set(state))
+            stream.mark_unknown(*{"temperature", "enthalpy", "vapor_fraction"} - set(state))
             return
         if "q" in given:
             bubble, dew = stream.saturated_enthalpies()
@@ -79,6 +81,6 @@ class Feed(Unit):
             self.block.quality = Constraint(expr=excess / HEAT_SCALE == 0)
             if not mixture.has_heat_capacity:
                 stream.define(vapor_fraction=1 - given["q"])
-                stream.lacks("temperature")
+                stream.mark_unknown("temperature")
                 return
         stream.equilibrate()

@@ -6,7 +6,7 @@ from pyomo.core import Constraint, Var
 
 from traywise.models.phases import HEAT_SCALE
 from traywise.models.stream.stream import Stream
-from traywise.models.units.unit import Site, Unit
+from traywise.models.units.unit import BuildContext, Unit
 
 
 class Heater(Unit):
@@ -14,8 +14,8 @@ class Heater(Unit):
 
     kind = "heater"
 
-    def __init__(self, site: Site, inlet: str, outlets: list[str]) -> None:
-        super().__init__(site, [inlet], outlets)
+    def __init__(self, context: BuildContext, inlet: str, outlets: list[str]) -> None:
+        super().__init__(context, [inlet], outlets)
         source, block = self.inlets[0], self.block
         self.heated = self._heated()
         self.heated.continue_from(source, self.outlet_pressure(source.state.pressure))
@@ -37,8 +37,8 @@ class Heater(Unit):
 
     def hold(self, key: str) -> None:
         """Choose the handle. A temperature would not do for a pure fluid that boils."""
-        handle: Any = self.block.heat_per_mole if key == "duty" else self.quantities[key,]
-        self.handles = {key: handle}
+        variable: Any = self.block.heat_per_mole if key == "duty" else self.quantities[key,]
+        self.default_specs = {key: variable}
 
 
 class Drum(Heater):
@@ -49,15 +49,15 @@ class Drum(Heater):
     def _heated(self) -> Stream:
         return self.inner_stream("contents")
 
-    def __init__(self, site: Site, inlet: str, outlets: list[str]) -> None:
-        super().__init__(site, inlet, outlets)
+    def __init__(self, context: BuildContext, inlet: str, outlets: list[str]) -> None:
+        super().__init__(context, inlet, outlets)
         state, flash = self.heated.state, self.heated.flash
         assert flash is not None
         for stream, share, ln_z, enthalpy, fraction in (
             (self.outlets[0], flash.beta, flash.ln_y, flash.vapor_enthalpy, 1.0),
             (self.outlets[1], flash.liquid_share, flash.ln_x, flash.liquid_enthalpy, 0.0),
         ):
-            stream.carry(state.flow * share, ln_z, state.flow)
+            stream.set_material(state.flow * share, ln_z, state.flow)
             stream.define(
                 temperature=state.temperature,
                 pressure=state.pressure,

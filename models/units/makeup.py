@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pyomo.core import Var
 
 from traywise.models.stream.stream import THERMAL, Stream
-from traywise.models.units.unit import Site, Unit
+from traywise.models.units.unit import BuildContext, Unit
 
 
 class Makeup(Unit):
@@ -17,16 +17,14 @@ class Makeup(Unit):
 
     kind = "makeup"
 
-    def __init__(self, site: Site, inlet: str, outlet: str, components: Sequence[str]) -> None:
-        super().__init__(site, [inlet], [outlet])
+    def __init__(self, context: BuildContext, inlet: str, outlet: str, components: Sequence[str]) -> None:
+        super().__init__(context, [inlet], [outlet])
         source, stream, block = self.inlets[0].state, self.outlets[0], self.block
         self.components = list(components)
         block.outlet_flow = Var(self.components, bounds=(0, None))
         entering = {name: source.flow * z for name, z in zip(self.mixture.names, source.z)}
-        stream.carry_flows(
-            [block.outlet_flow[n] if n in components else flow for n, flow in entering.items()]
-        )
-        self.handles = {f"outlet_flow.{name}": block.outlet_flow[name] for name in components}
+        stream.set_flows([block.outlet_flow[n] if n in components else flow for n, flow in entering.items()])
+        self.default_specs = {f"outlet_flow.{name}": block.outlet_flow[name] for name in components}
         added = {name: block.outlet_flow[name] - entering[name] for name in components}
         self.quantities |= {("flows", name): flow for name, flow in added.items()}
 
@@ -46,10 +44,10 @@ class Makeup(Unit):
     def _supply(self, component: str) -> Stream:
         """One mol/s of a pure component, for its enthalpy."""
         supply = self.inner_stream(f"supply_{len(self.inner)}")
-        supply.carry_flows([float(name == component) for name in self.mixture.names])
+        supply.set_flows([float(name == component) for name in self.mixture.names])
         supply.define(temperature=self.given["temperature",], pressure=self.inlets[0].state.pressure)
         supply.equilibrate()
         return supply
 
-    def pass_on(self) -> None:
+    def propagate_unknowns(self) -> None:
         self.outlets[0].known -= set(THERMAL) - self.inlets[0].known

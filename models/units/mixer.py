@@ -7,7 +7,7 @@ from pyomo.core import Var
 
 from traywise.models.core.maths import minimum
 from traywise.models.stream.stream import FLOOR, THERMAL
-from traywise.models.units.unit import Site, Unit
+from traywise.models.units.unit import BuildContext, Unit
 
 
 class Mixer(Unit):
@@ -15,20 +15,20 @@ class Mixer(Unit):
 
     kind = "mixer"
 
-    def __init__(self, site: Site, inlets: Sequence[str], outlet: str) -> None:
-        super().__init__(site, inlets, [outlet])
+    def __init__(self, context: BuildContext, inlets: Sequence[str], outlet: str) -> None:
+        super().__init__(context, inlets, [outlet])
         states, stream = [source.state for source in self.inlets], self.outlets[0]
         count = len(self.mixture.names)
-        stream.carry_flows([sum((s.flow * s.z[i] for s in states), FLOOR) for i in range(count)])
+        stream.set_flows([sum((s.flow * s.z[i] for s in states), FLOOR) for i in range(count)])
         stream.define(pressure=self.outlet_pressure(reduce(minimum, [s.pressure for s in states])))
         key = "enthalpy" if self.mixture.has_enthalpy else "vapor_fraction"
         stream.define(**{key: sum(s.flow * getattr(s, key) for s in states) / sum(s.flow for s in states)})
         if self.mixture.has_enthalpy:
             stream.equilibrate()
         else:
-            stream.lacks("temperature")
+            stream.mark_unknown("temperature")
 
-    def pass_on(self) -> None:
+    def propagate_unknowns(self) -> None:
         for source in self.inlets:
             self.outlets[0].known -= set(THERMAL) - source.known - {path[0] for path in self.given}
 
@@ -38,15 +38,15 @@ class Splitter(Unit):
 
     kind = "splitter"
 
-    def __init__(self, site: Site, inlet: str, outlets: Sequence[str]) -> None:
-        super().__init__(site, [inlet], outlets)
+    def __init__(self, context: BuildContext, inlet: str, outlets: Sequence[str]) -> None:
+        super().__init__(context, [inlet], outlets)
         source, block = self.inlets[0].state, self.block
         block.fraction = Var(outlets[:-1], bounds=(0, 1))
-        self.handles = {f"fractions.{name}": block.fraction[name] for name in outlets[:-1]}
-        self.fractions = [*self.handles.values(), 1 - sum(self.handles.values())]
+        self.default_specs = {f"fractions.{name}": block.fraction[name] for name in outlets[:-1]}
+        self.fractions = [*self.default_specs.values(), 1 - sum(self.default_specs.values())]
         for stream, fraction in zip(self.outlets, self.fractions):
             self.quantities["fractions", stream.name] = fraction
-            stream.carry(source.flow * fraction, self.inlets[0].ln_z, source.flow)
+            stream.set_material(source.flow * fraction, self.inlets[0].ln_z, source.flow)
             stream.define(pressure=source.pressure)
             if self.mixture.has_enthalpy:
                 stream.define(enthalpy=source.enthalpy)
@@ -54,6 +54,6 @@ class Splitter(Unit):
             else:
                 stream.define(temperature=source.temperature, vapor_fraction=source.vapor_fraction)
 
-    def pass_on(self) -> None:
+    def propagate_unknowns(self) -> None:
         for stream in self.outlets:
             stream.known -= set(THERMAL) - self.inlets[0].known

@@ -3,7 +3,7 @@
 import numpy as np
 from pyomo.core import value
 
-from traywise.models.units.unit import Site, Unit
+from traywise.models.units.unit import BuildContext, Unit
 
 
 class Valve(Unit):
@@ -11,13 +11,13 @@ class Valve(Unit):
 
     kind = "valve"
 
-    def __init__(self, site: Site, inlet: str, outlet: str) -> None:
-        super().__init__(site, [inlet], [outlet])
+    def __init__(self, context: BuildContext, inlet: str, outlet: str) -> None:
+        super().__init__(context, [inlet], [outlet])
         source, stream = self.inlets[0], self.outlets[0]
         stream.continue_from(source, self.outlet_pressure(source.state.pressure))
         stream.define(enthalpy=source.state.enthalpy)
 
-    def objection(self) -> str | None:
+    def check_solution(self) -> str | None:
         if self.outlets[0].block.pressure.value > self.inlets[0].block.pressure.value * (1 + 1e-9):
             return "a valve cannot raise the pressure. Lower its pressure, or use a pump."
         return None
@@ -31,8 +31,8 @@ class Pump(Unit):
 
     kind = "pump"
 
-    def __init__(self, site: Site, inlet: str, outlet: str) -> None:
-        super().__init__(site, [inlet], [outlet])
+    def __init__(self, context: BuildContext, inlet: str, outlet: str) -> None:
+        super().__init__(context, [inlet], [outlet])
         source, stream = self.inlets[0], self.outlets[0]
         stream.continue_from(source, self.outlet_pressure(source.state.pressure))
         if ("density",) in self.given:
@@ -48,7 +48,7 @@ class Pump(Unit):
         self.duties = [source.state.flow * self.work_per_mole]
         self.quantities["work",] = self.duties[0]
 
-    def objection(self) -> str | None:
+    def check_solution(self) -> str | None:
         if value(self.work_per_mole) < -1e-9:
             return "a pump cannot lower the pressure. Raise its pressure, or use a valve."
         if (vapor := self.inlets[0].block.vapor_fraction.value) > 1e-3:

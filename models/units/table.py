@@ -9,8 +9,8 @@ from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import Path
 from traywise.models.schema.inputs import Input
 from traywise.models.schema.quantities import Quantity
-from traywise.models.schema.table import Table
-from traywise.models.units.unit import Site, Unit
+from traywise.models.schema.table import KeyTable
+from traywise.models.units.unit import BuildContext, Unit
 
 TABLES = ("title", "thermo", "streams", "units", "specs", "design", "optimize", "sweep", "fit", "costs")
 
@@ -26,7 +26,7 @@ def _check_name(name: str) -> str:
 Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_check_name)]
 
 
-class UnitTable(Table):
+class UnitTable(KeyTable):
     INPUTS: ClassVar[tuple[str, ...]] = ()
     SPECS: ClassVar[tuple[str, ...]] = ()
     """Keys that are short for a spec on the unit's path of that name."""
@@ -69,5 +69,5 @@ class UnitTable(Table):
     def needs_enthalpy(self) -> bool:
         return True
 
-    def build(self, site: Site) -> Unit:
+    def build(self, context: BuildContext) -> Unit:
         raise NotImplementedError

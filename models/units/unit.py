@@ -11,7 +11,7 @@ from traywise.models.stream.stream import Stream
 from traywise.models.thermo.mixture import Mixture
 
 
-class Site:
+class BuildContext:
     """What a unit is built from: its block, the mixture, the names of its inputs, and the streams."""
 
     def __init__(
@@ -26,21 +26,21 @@ class Unit:
 
     kind: ClassVar[str]
 
-    def __init__(self, site: Site, inlets: Sequence[str], outlets: Sequence[str]) -> None:
-        self.name, self.block, self.mixture = site.name, site.block, site.mixture
-        self.inlets = [site.streams[name] for name in inlets]
-        self.outlets = [site.streams[name] for name in outlets]
-        self.block.given = Var([format_path(path) for path in site.inputs])
-        self.given: dict[Path, Any] = dict(zip(site.inputs, self.block.given.values()))
+    def __init__(self, context: BuildContext, inlets: Sequence[str], outlets: Sequence[str]) -> None:
+        self.name, self.block, self.mixture = context.name, context.block, context.mixture
+        self.inlets = [context.streams[name] for name in inlets]
+        self.outlets = [context.streams[name] for name in outlets]
+        self.block.given = Var([format_path(path) for path in context.inputs])
+        self.given: dict[Path, Any] = dict(zip(context.inputs, self.block.given.values()))
         """The inputs: variables that the flowsheet fixes, unless the user frees them."""
         self.quantities: dict[Path, Any] = dict(self.given)
         """What a path under the unit's name stands for. None where this model has no such quantity."""
-        self.handles: dict[str, Any] = {}
+        self.default_specs: dict[str, Any] = {}
         """One variable for each spec that the unit needs. With these fixed it is easy to solve."""
         self.duties: list[Any] = []
         """The heat and work that it adds, in W."""
         self.inner: list[Stream] = []
-        self.objections: list[Callable[[], str | None]] = []
+        self.solution_checks: list[Callable[[], str | None]] = []
         """Those of its sizing and its utilities."""
 
     def inner_stream(self, name: str) -> Stream:
@@ -55,14 +55,14 @@ class Unit:
             ("pressure",), inlet + given.get(("pressure_rise",), 0) - given.get(("pressure_drop",), 0)
         )
 
-    def objection(self) -> str | None:
+    def check_solution(self) -> str | None:
         """Why the solved unit cannot do what its equations say, if it cannot."""
-        return next(filter(None, (objection() for objection in self.objections)), None)
+        return next(filter(None, (check_solution() for check_solution in self.solution_checks)), None)
 
-    def join(self) -> None:
+    def build_balances(self) -> None:
         """Add the equations that depend on how the inlets were made, once all units are built."""
 
-    def pass_on(self) -> None:
+    def propagate_unknowns(self) -> None:
         """Mark as unknown in the outlets what is unknown in the inlets that they are copied from."""
 
     def check_inlets(self) -> None:

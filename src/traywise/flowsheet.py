@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 from traywise.fit_result import FitResult
 from traywise.flowsheets import examples
 from traywise.flowsheets.case.written import as_written
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import parse_path
 from traywise.models.schema.files import read_toml
@@ -26,14 +26,14 @@ class Flowsheet:
     """
 
     def __init__(self, *, title: str = "", **thermo: Any) -> None:
-        self._bench = Bench({"title": title, "thermo": copy.deepcopy(thermo)}, pathlib.Path.cwd())
+        self._workspace = Workspace({"title": title, "thermo": copy.deepcopy(thermo)}, pathlib.Path.cwd())
 
     @classmethod
     def load(cls, case: str | os.PathLike[str]) -> Self:
         """From a case file, or the name of a packaged example."""
         file = examples.locate(case)
         sheet = cls.from_dict(read_toml(file))
-        sheet._bench.folder = file.resolve().parent
+        sheet._workspace.folder = file.resolve().parent
         return sheet
 
     @classmethod
@@ -42,7 +42,7 @@ class Flowsheet:
         if not isinstance(case, Mapping):
             raise InvalidInput("from_dict takes a dictionary of tables. For a file, use Flowsheet.load.")
         sheet = cls()
-        sheet._bench.data = copy.deepcopy(dict(case))
+        sheet._workspace.data = copy.deepcopy(dict(case))
         return sheet
 
     def feed(self, name: str, /, **keys: Any) -> Self:
@@ -58,29 +58,29 @@ class Flowsheet:
         return self.unit(name, "column", **keys)
 
     def _add(self, table: str, name: str, keys: dict[str, Any]) -> Self:
-        if name in self._bench.data.get(table, {}):
+        if name in self._workspace.data.get(table, {}):
             raise InvalidInput(f"{table}.{name}: there is one already. Change it with `set`.")
-        self._bench.set((table, name), copy.deepcopy(keys))
+        self._workspace.set((table, name), copy.deepcopy(keys))
         return self
 
     def set(self, path: str, value: Any) -> Self:
         """Change an input, or add or change a spec. "free" frees an input and removes a spec."""
-        self._bench.set(parse_path(path), copy.deepcopy(value))
+        self._workspace.set(parse_path(path), copy.deepcopy(value))
         return self
 
     @property
     def model(self) -> Any:
         """The Pyomo model. Constraints, variables and an objective added to it count in the next solve."""
-        return self._bench.plant().model
+        return self._workspace.plant().model
 
     def expression(self, path: str) -> Any:
         """The Pyomo variable or expression that a path names."""
-        plant = self._bench.plant()
+        plant = self._workspace.plant()
         return plant.quantity(plant.resolve(parse_path(path)))
 
     def solve(self, *, solver: str = "auto") -> Result:
         """Solve the whole flowsheet at once, and audit the answer."""
-        return Result(self._bench.summary(self._bench.solve(solver)), self._bench.folder)
+        return Result(self._workspace.summary(self._workspace.solve(solver)), self._workspace.folder)
 
     def optimize(
         self,
@@ -96,8 +96,8 @@ class Flowsheet:
         from traywise.flowsheets.studies.optimize.study import optimize
 
         keys = {"minimize": minimize, "maximize": maximize, "subject_to": subject_to, "vary": vary}
-        found = optimize(self._bench, keys | {"enumerate": enumerate}, solver)
-        return Result(found, self._bench.folder, self._question("optimize", **keys, enumerate=enumerate))
+        found = optimize(self._workspace, keys | {"enumerate": enumerate}, solver)
+        return Result(found, self._workspace.folder, self._question("optimize", **keys, enumerate=enumerate))
 
     def sensitivities(
         self, of: Sequence[str], to: Sequence[str] | None = None, *, solver: str = "auto"
@@ -107,7 +107,7 @@ class Flowsheet:
 
         from traywise.flowsheets.studies.sensitivities import sensitivities
 
-        found = sensitivities(self._bench, of, to, solver)["sensitivities"]
+        found = sensitivities(self._workspace, of, to, solver)["sensitivities"]
         return pandas.DataFrame.from_dict(found, orient="index").rename_axis(index="of", columns="to")
 
     def fit(
@@ -121,21 +121,21 @@ class Flowsheet:
         """Estimate inputs from measured runs. Each argument replaces that key of `[fit]`."""
         from traywise.flowsheets.studies.fit.study import fit
 
-        found = fit(self._bench, data, vary, measured, solver)
+        found = fit(self._workspace, data, vary, measured, solver)
         is_file = isinstance(data, str | os.PathLike)
         runs = (
             None if data is None else os.path.abspath(os.path.expanduser(data)) if is_file else "a DataFrame"
         )
         return FitResult(
-            found, self._bench.folder, self._question("fit", data=runs, vary=vary, measured=measured)
+            found, self._workspace.folder, self._question("fit", data=runs, vary=vary, measured=measured)
         )
 
     def design(self, *, solver: str = "auto") -> Result:
         """Find the least solvent or reflux, the trays and the feed tray of a column with "free" trays."""
         from traywise.flowsheets.studies.design.design import design
 
-        found = design(self._bench.data, self._bench.folder, solver)
-        return Result(found, self._bench.folder, self._question("design"))
+        found = design(self._workspace.data, self._workspace.folder, solver)
+        return Result(found, self._workspace.folder, self._question("design"))
 
     def sweep(
         self,
@@ -158,7 +158,7 @@ class Flowsheet:
         from traywise.flowsheets.studies.sweep.run import sweep
 
         return sweep(
-            self._bench,
+            self._workspace,
             vary=vary,
             report=report,
             cases=cases,
@@ -173,11 +173,11 @@ class Flowsheet:
     def _question(self, study: str, /, **keys: Any) -> dict[str, Any]:
         from traywise.report.contents import question
 
-        return question(self._bench.data, study, **keys)
+        return question(self._workspace.data, study, **keys)
 
     def __repr__(self) -> str:
         """What it holds so far. It checks nothing, so it serves a flowsheet that is half built."""
-        case = {str(key).casefold(): table for key, table in self._bench.data.items()}
+        case = {str(key).casefold(): table for key, table in self._workspace.data.items()}
 
         def table(item: Any) -> dict[str, Any]:
             return dict(item) if isinstance(item, Mapping) else {}

@@ -25,7 +25,7 @@ def load(case, settings=()):
 
 
 def explorer_of(case, settings=()):
-    return Explorer(load(case, settings)._bench, "auto")
+    return Explorer(load(case, settings)._workspace, "auto")
 
 
 def assert_same(found, expected):
@@ -36,7 +36,7 @@ def assert_same(found, expected):
 
 @pytest.mark.parametrize("name", examples.titles())
 def test_every_control_of_every_example_sets_its_own_input(name):
-    data = load(name)._bench.data
+    data = load(name)._workspace.data
     controls = controls_of(data)
     assert len({control.name for control in controls}) == len(controls) > 2
     for control in controls:
@@ -149,8 +149,8 @@ def test_a_download_finds_its_xy_table_from_another_folder(tmp_path):
         "binary_design",
         {"thermo": {"model": "xy_table", "components": ["light", "heavy"], "table": "xy.csv"}},
     )
-    sheet._bench.folder = tmp_path
-    explorer = Explorer(sheet._bench, "auto")
+    sheet._workspace.folder = tmp_path
+    explorer = Explorer(sheet._workspace, "auto")
     (saved := tmp_path / "downloads" / "case.toml").parent.mkdir()
     saved.write_text(explorer.case_file("solve", {}), "utf-8")
     assert_same(Flowsheet.load(saved).solve().to_dict(), explorer.answer("solve", {}).result)
@@ -248,7 +248,8 @@ def test_profiles_stand_alone_where_nothing_changes_phase():
         .replace("1e-6", "0")
     )
     shown = view(
-        Explorer(Flowsheet.from_dict(tomllib.loads(text))._bench, "auto"), {"mode": "solve", "settings": {}}
+        Explorer(Flowsheet.from_dict(tomllib.loads(text))._workspace, "auto"),
+        {"mode": "solve", "settings": {}},
     )
     assert (shown["status"], shown["diagram"]) == ("solved", None)
     flows = {trace["name"]: trace["x"] for trace in shown["profiles"]["data"]}
@@ -261,7 +262,7 @@ def test_a_flowsheet_without_a_column_has_sliders_and_tables():
         "feed", flows={"benzene": "1 kg/s", "toluene": "1 kg/s"}, temperature="300 K", pressure="1 atm"
     )
     sheet.unit("heater", "heater", inlet="feed", outlet="warm", temperature="50 degC")
-    explorer = Explorer(sheet._bench, "auto")
+    explorer = Explorer(sheet._workspace, "auto")
     settings = {"heater.temperature": "60", "feed.mass_flows.benzene": "2"}
     warm = explorer.answer("solve", settings).result["streams"]["warm"]
     assert (warm["temperature"], warm["mass_flow"]) == pytest.approx((333.15, 3))

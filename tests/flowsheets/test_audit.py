@@ -8,10 +8,10 @@ from traywise.flowsheets.audit.flowsheet import audit
 def corrupt(sheet, find, change):
     """What the audit says once a variable of a solved model has been changed."""
     sheet.solve()
-    assert audit(sheet._bench.plant()).passed
+    assert audit(sheet._workspace.plant()).passed
     variable = find(sheet.model)
     variable.set_value(variable.value + change)
-    findings = audit(sheet._bench.plant())
+    findings = audit(sheet._workspace.plant())
     assert not findings.passed
     return "\n".join(findings.failures())
 

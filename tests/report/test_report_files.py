@@ -266,7 +266,7 @@ def test_a_bad_output_is_refused_before_solving(run, tmp_path, monkeypatch, opti
     (tmp_path / "link.html").symlink_to("case.toml")
     before = sorted(os.listdir(tmp_path))
     monkeypatch.setattr(
-        "traywise.flowsheets.workspace.Bench.plant", lambda self: pytest.fail("It began to solve.")
+        "traywise.flowsheets.workspace.Workspace.plant", lambda self: pytest.fail("It began to solve.")
     )
     code, out, _ = run("sweep" if "--csv" in options else "solve", "case.toml", *options, "--json")
     assert code == 2

@@ -8,7 +8,7 @@ import numpy as np
 from pyomo.core import value
 
 from traywise.flowsheets.case.edit import with_setting
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.shortcuts.classical import Contactor, efficiencies, pressures, spread
 from traywise.flowsheets.shortcuts.curves import as_values, k_values, solute_equilibrium
 from traywise.flowsheets.studies.design.plan import Plan
@@ -35,7 +35,7 @@ class Duty:
         if len(specs := task.separation()) != 1:
             raise InvalidInput(
                 f"specs: the design of an absorber or stripper takes one spec, on the key component, and has "
-                f"{len(specs)}. Give one such as {column.layout.bottom}.recovery.NAME."
+                f"{len(specs)}. Give one such as {column.config.bottom}.recovery.NAME."
             )
         self.spec, liquid, gas = specs[0], unit.liquid, unit.gas
         T = value(column.given.get(("temperature",), liquid.temperature))
@@ -53,10 +53,10 @@ class Duty:
         self.treated, self.agent = (gas, liquid) if self.absorbs else (liquid, gas)
         self.agent_name = unit.liquid_name if self.absorbs else unit.gas_name
         self.word = "solvent" if self.absorbs else "stripping gas"
-        self.on_treated = (self.spec.path[0] == column.layout.top) == self.absorbs
+        self.on_treated = (self.spec.path[0] == column.config.top) == self.absorbs
         self.sets_loading = not self.on_treated and self.spec.path[1].endswith("fractions")
         self.is_exact = (
-            column.layout.energy == "isothermal"
+            column.config.energy == "isothermal"
             and unit.transferring() == [i]
             and not (column.mixture.uses_pressure and spread(pressures(column)))
         )
@@ -83,7 +83,7 @@ class Duty:
         own = float((number - row @ flows) / row[self.i])
         return own if self.on_treated else float(fed[self.i]) - own
 
-    def margin(self, plant: Plant) -> float:
+    def margin(self, plant: FlowsheetModel) -> float:
         def scaled(number: float) -> float:
             rest = max(1 - number, 1e-17) if self.spec.is_share else 1.0
             return math.log(max(number, 1e-300) / rest)
@@ -150,7 +150,7 @@ class Duty:
 def plan_absorption(task: Task, unit: Contactor) -> Plan:
     duty = Duty(task, unit)
     _check_freedom(duty)
-    times, flow, objection, refusal = task.times_minimum, float(duty.agent.flow), "", ""
+    times, flow, check_solution, refusal = task.times_minimum, float(duty.agent.flow), "", ""
     least = None
     try:
         flow, least = _design_flow(duty, times) if times else (flow, duty.minimum(flow))
@@ -159,10 +159,12 @@ def plan_absorption(task: Task, unit: Contactor) -> Plan:
     except Infeasible as error:
         if duty.is_exact or (times and times <= 1):
             raise
-        objection = f"By McCabe-Thiele, whose assumptions may not hold here: {error}"
+        check_solution = f"By McCabe-Thiele, whose assumptions may not hold here: {error}"
         if times:
             flow = AMPLE * duty.treated.flow * float(duty.k[duty.i]) ** (1 if duty.absorbs else -1)
-            refusal = f"design.times_minimum: there is no minimum to multiply, so give the flow. {objection}"
+            refusal = (
+                f"design.times_minimum: there is no minimum to multiply, so give the flow. {check_solution}"
+            )
 
     rating, agent = task.without_specs(), duty.agent_name
     plan = Plan(
@@ -176,7 +178,7 @@ def plan_absorption(task: Task, unit: Contactor) -> Plan:
         key=duty.key,
         equilibrium=duty.curve,
         report={"flow": flow},
-        objection=objection,
+        check_solution=check_solution,
         refusal=refusal,
     )
     if least is not None:
@@ -299,5 +301,5 @@ def _count_stages(duty: Duty, flow: float, plan: Plan) -> None:
         dilute["minimum_flow"] = shortcut.kremser_minimum_flow(k=k, **given | by_hand)
         dilute["kremser"] = shortcut.kremser_stages(k=k, flows="constant", **column | by_hand).stages
     plan.report |= {"stages": stages, "dilute": dilute}
-    if "kremser" not in dilute and not plan.objection:
+    if "kremser" not in dilute and not plan.check_solution:
         plan.notes.append("The dilute formulas find no number of stages at this flow.")

@@ -12,12 +12,12 @@ import numpy as np
 
 from traywise.flowsheets.results.summary import display_units, summarise
 from traywise.flowsheets.shortcuts import shortcut_checks
-from traywise.flowsheets.shortcuts.classical import as_contactor, as_still
+from traywise.flowsheets.shortcuts.classical import as_contactor, as_simple_column
 from traywise.flowsheets.studies.design.absorption import plan_absorption
 from traywise.flowsheets.studies.design.distillation import plan_distillation
 from traywise.flowsheets.studies.design.multicomponent import plan_multicomponent
 from traywise.flowsheets.studies.design.plan import METHODS, Plan
-from traywise.flowsheets.studies.design.search import Search, Trial
+from traywise.flowsheets.studies.design.search import TraySearch, Trial
 from traywise.flowsheets.studies.design.task import Task, read_task, show
 from traywise.models.core.errors import InvalidInput
 
@@ -26,7 +26,7 @@ def design(data: Mapping[str, Any], folder: pathlib.Path, solver: str) -> dict[s
     """The result of the column with the fewest trays that meets the specs, with a `design` table."""
     task = read_task(data, folder)
     plan = make_plan(task)
-    trial = Search(task, plan, solver).run()
+    trial = TraySearch(task, plan, solver).run()
     if plan.refusal:
         raise InvalidInput(plan.refusal)
     checks = shortcut_checks(trial.plant, trial.solution.snapshot)
@@ -47,9 +47,9 @@ def make_plan(task: Task) -> Plan:
     with np.errstate(all="ignore"):
         if contactor := as_contactor(task.column):
             return plan_absorption(task, contactor)
-        still = as_still(task.column)
-        assert still is not None, "read_task refuses any other column"
-        return plan_distillation(task, still) if still.is_binary else plan_multicomponent(task, still)
+        simple = as_simple_column(task.column)
+        assert simple is not None, "read_task refuses any other column"
+        return plan_distillation(task, simple) if simple.is_binary else plan_multicomponent(task, simple)
 
 
 def _notes(task: Task, plan: Plan, trial: Trial, checks: list[dict[str, Any]]) -> list[str]:
@@ -58,8 +58,8 @@ def _notes(task: Task, plan: Plan, trial: Trial, checks: list[dict[str, Any]]) -
         f"for a spec of {show(spec.target, spec.given)}."
         for spec in task.separation("reflux_ratio")
     ]
-    if plan.objection:
-        notes.append(f"{plan.objection} The rigorous model meets the specs all the same.")
+    if plan.check_solution:
+        notes.append(f"{plan.check_solution} The rigorous model meets the specs all the same.")
     doubts = {
         check["method"]: check["note"]
         for check in checks

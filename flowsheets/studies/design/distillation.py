@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.model import Plant
-from traywise.flowsheets.shortcuts.classical import Still, efficiencies, pressures
+from traywise.flowsheets.model import FlowsheetModel
+from traywise.flowsheets.shortcuts.classical import SimpleColumn, efficiencies, pressures
 from traywise.flowsheets.shortcuts.curves import binary_equilibrium, binary_tie_lines, mean_volatilities
 from traywise.flowsheets.specs import Spec
 from traywise.flowsheets.studies.design.plan import METHODS, Plan
@@ -35,17 +35,17 @@ _STEPPING: dict[str, Callable[..., DistillationStages]] = {
 }
 
 
-def plan_distillation(task: Task, unit: Still) -> Plan:
-    column, layout, times = unit.column, unit.column.layout, task.times_minimum
+def plan_distillation(task: Task, unit: SimpleColumn) -> Plan:
+    column, config, times = unit.column, unit.column.config, task.times_minimum
     specs = product_specs(task)
     top, bottom = _products(task, unit, specs)
     heavy, light = sorted(unit.components, key=lambda i: top[i] / bottom[i])
     split = {"x_distillate": float(top[light] / top.sum()), "x_bottoms": float(bottom[light] / bottom.sum())}
     feed = {"z_feed": float(unit.feed.z[light]), "q": unit.q()}
     P, curve, least = _minimum(unit, specs, light, heavy, split | feed)
-    method, exact = "McCabe-Thiele", layout.energy == "constant_molar_overflow"
+    method, exact = "McCabe-Thiele", config.energy == "constant_molar_overflow"
     balances: dict[str, Any] = {}
-    if layout.energy == "balance" and unit.is_adiabatic:
+    if config.energy == "balance" and unit.is_adiabatic:
         balances = {
             "tie_lines": binary_tie_lines(column.mixture, P, light, heavy),
             "z_feed": feed["z_feed"],
@@ -57,9 +57,9 @@ def plan_distillation(task: Task, unit: Still) -> Plan:
         least, method, exact = shortcut.ponchon_savarit_minimum_reflux(**balances), "Ponchon-Savarit", True
     reflux = design_reflux(task, least.reflux_ratio)
 
-    def margin(plant: Plant) -> float:
+    def margin(plant: FlowsheetModel) -> float:
         """In the logarithm of the separation factor, which at this split decides both specs."""
-        up, down = (plant.streams[name].values().z for name in (layout.top, layout.bottom))
+        up, down = (plant.streams[name].values().z for name in (config.top, config.bottom))
         gain = np.log(
             up[[light, heavy]] / down[[light, heavy]] * bottom[[light, heavy]] / top[[light, heavy]]
         )
@@ -67,7 +67,7 @@ def plan_distillation(task: Task, unit: Still) -> Plan:
 
     # At the split that balances the specs, a column meets both or neither.
     held = {spec.name: spec.given for spec in specs if len(spec.path) == 2}
-    held = held or {format_path((layout.top, "flow")): task.flow(float(top.sum()))}
+    held = held or {format_path((config.top, "flow")): task.flow(float(top.sum()))}
     plan = Plan(
         rating=rating(task, reflux, held),
         margin=margin,
@@ -83,7 +83,7 @@ def plan_distillation(task: Task, unit: Still) -> Plan:
             "factors": {},
         },
     )
-    ends: dict[str, Any] = {"equilibrium": curve, "condenser": layout.condenser, **split}
+    ends: dict[str, Any] = {"equilibrium": curve, "condenser": config.condenser, **split}
     plan.shortcuts["total_reflux"] = shortcut.minimum_stages(**ends)
     plan.report |= {"minimum_stages": plan.shortcuts["total_reflux"].stages, "stages": {}}
     if reflux > least.reflux_ratio or least.kind == "zero_reflux":
@@ -100,11 +100,11 @@ def plan_distillation(task: Task, unit: Still) -> Plan:
     )
     if (exact and unit.is_isobaric) or times:
         raise Infeasible(message)
-    plan.objection = f"By {method}, whose assumptions may not hold here: {message}"
+    plan.check_solution = f"By {method}, whose assumptions may not hold here: {message}"
     return plan
 
 
-def _products(task: Task, unit: Still, specs: list[Spec]) -> tuple[np.ndarray, np.ndarray]:
+def _products(task: Task, unit: SimpleColumn, specs: list[Spec]) -> tuple[np.ndarray, np.ndarray]:
     """The component flows of the distillate and the bottoms, from two specs and two balances."""
     pair, fed = list(unit.components), unit.feed.flows
     matrix, numbers = np.zeros((4, 4)), np.append([0.0, 0.0], fed[pair])
@@ -129,7 +129,7 @@ def _products(task: Task, unit: Still, specs: list[Spec]) -> tuple[np.ndarray, n
 
 
 def _minimum(
-    unit: Still, specs: list[Spec], light: int, heavy: int, column: dict[str, Any]
+    unit: SimpleColumn, specs: list[Spec], light: int, heavy: int, column: dict[str, Any]
 ) -> tuple[float, Any, MinimumReflux]:
     """The curve at the mean pressure, or at that of either end if an azeotrope is in the way."""
     mixture, profile = unit.column.mixture, pressures(unit.column)
@@ -148,7 +148,7 @@ def _minimum(
     raise Infeasible(f"{both(specs)} cannot be met. {reasons[0]}")
 
 
-def _count_stages(task: Task, unit: Still, plan: Plan, method: str, column: dict[str, Any]) -> None:
+def _count_stages(task: Task, unit: SimpleColumn, plan: Plan, method: str, column: dict[str, Any]) -> None:
     """If the stepping finds no count, the rigorous search starts without one."""
     efficiency = min(float(efficiencies(unit.column, list(unit.components)).mean()), 1.0)
     count = _STEPPING[method]
@@ -171,7 +171,7 @@ def _count_stages(task: Task, unit: Still, plan: Plan, method: str, column: dict
 
 
 def _fug(
-    unit: Still, products: np.ndarray, light: int, heavy: int, reflux: float, q: float
+    unit: SimpleColumn, products: np.ndarray, light: int, heavy: int, reflux: float, q: float
 ) -> dict[str, float]:
     """The stages at one mean volatility, if the reflux is enough for that."""
     mixture, keys = unit.column.mixture, [light, heavy]

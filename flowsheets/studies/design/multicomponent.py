@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from traywise.flowsheets.model import Plant
-from traywise.flowsheets.shortcuts.classical import Still, efficiencies, pressures
+from traywise.flowsheets.model import FlowsheetModel
+from traywise.flowsheets.shortcuts.classical import SimpleColumn, efficiencies, pressures
 from traywise.flowsheets.shortcuts.curves import mean_volatilities
 from traywise.flowsheets.specs import FRACTIONS, Spec
 from traywise.flowsheets.studies.design.plan import Plan
@@ -33,7 +33,7 @@ FAR_OFF = -50.0
 class Separation:
     """Two specs, as equations that are linear in the component flows of both products."""
 
-    def __init__(self, task: Task, unit: Still, specs: list[Spec]) -> None:
+    def __init__(self, task: Task, unit: SimpleColumn, specs: list[Spec]) -> None:
         self.unit, self.specs, self.fed = unit, specs, unit.feed.flows
         self.names = unit.column.mixture.names
         self.named = list(dict.fromkeys(self.names.index(spec.path[2]) for spec in specs if spec.path[2:]))
@@ -118,25 +118,25 @@ class Separation:
         return products + np.array([moved, -moved])
 
 
-def plan_multicomponent(task: Task, unit: Still) -> Plan:
-    column, layout, specs = unit.column, unit.column.layout, product_specs(task)
+def plan_multicomponent(task: Task, unit: SimpleColumn) -> Plan:
+    column, config, specs = unit.column, unit.column.config, product_specs(task)
     separation = Separation(task, unit, specs)
     split = separation.key_split()
     keys, least, fewest = [split.light, split.heavy], split.underwood(unit.q()), split.fenske()
     reflux = design_reflux(task, least.reflux_ratio)
 
-    def products(plant: Plant) -> tuple[np.ndarray, np.ndarray]:
-        made = np.array([plant.streams[name].values().flows for name in (layout.top, layout.bottom)])
+    def products(plant: FlowsheetModel) -> tuple[np.ndarray, np.ndarray]:
+        made = np.array([plant.streams[name].values().flows for name in (config.top, config.bottom)])
         return made, separation.needed(made, keys)
 
-    def margin(plant: Plant) -> float:
+    def margin(plant: FlowsheetModel) -> float:
         """In the logarithm of the keys' separation factor."""
         made, needed = (flows[:, keys] for flows in products(plant))
         if needed.min() <= 0:
             return FAR_OFF + float(needed.min() / unit.feed.flow)
         return float([1, -1] @ np.log(made / needed) @ [1, -1])
 
-    def imbalance(plant: Plant) -> float:
+    def imbalance(plant: FlowsheetModel) -> float:
         made, needed = products(plant)
         excess, spare = (made - needed)[0, keys] @ np.array([[1, 1], [1, -1]])
         # Once both keys miss or both beat their targets, and clearly, the split is good enough.
@@ -147,7 +147,7 @@ def plan_multicomponent(task: Task, unit: Still) -> Plan:
         (spec for spec in specs if spec.path[1] not in FRACTIONS), key=lambda spec: len(spec.path)
     )
     held = {spec.name: spec.given for spec in amounts[:1]}
-    held = held or {format_path((layout.top, "flow")): task.flow(sum(fewest.distillate.values()))}
+    held = held or {format_path((config.top, "flow")): task.flow(sum(fewest.distillate.values()))}
     plan = Plan(
         rating=rating(task, reflux, held),
         margin=margin,
@@ -169,10 +169,10 @@ def plan_multicomponent(task: Task, unit: Still) -> Plan:
     )
     if reflux <= least.reflux_ratio:
         message = too_little(task, specs, reflux, least.reflux_ratio, "by Underwood's equations")
-        exact = layout.energy == "constant_molar_overflow" and not column.mixture.has_temperature
+        exact = config.energy == "constant_molar_overflow" and not column.mixture.has_temperature
         if task.times_minimum or (exact and all(spec.path[1] in ("recovery", "flows") for spec in specs)):
             raise Infeasible(message)
-        plan.objection = f"By a shortcut whose assumptions may not hold here: {message}"
+        plan.check_solution = f"By a shortcut whose assumptions may not hold here: {message}"
     with suppress(Infeasible):
         found = split.stages(least, reflux, unit.condenser)
         efficiency = float(efficiencies(column, keys).mean())

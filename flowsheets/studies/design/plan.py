@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.models.shortcut.curve import Equilibrium
 
 METHODS = {
@@ -21,16 +21,16 @@ class Plan:
 
     rating: Mapping[str, Any]
     """The case, with specs that any number of trays can meet in place of the separation."""
-    margin: Callable[[Plant], float]
+    margin: Callable[[FlowsheetModel], float]
     """By how much a solved column beats the specs, on a logarithmic scale. Negative if it misses."""
-    limit: tuple[Mapping[str, Any], Callable[[Plant], str]]
+    limit: tuple[Mapping[str, Any], Callable[[FlowsheetModel], str]]
     """The case that meets the specs with the flow or reflux free, and how to word its answer."""
     setting: str
     """The design flow or reflux, in words."""
     key: str
     """The component whose mole fractions `equilibrium` and the diagrams show."""
     equilibrium: Equilibrium
-    imbalance: Callable[[Plant], float] | None = None
+    imbalance: Callable[[FlowsheetModel], float] | None = None
     """Where the distillate flow in `rating` is only an estimate: about how much too large it is, or zero."""
     trays: int = 20
     feed_tray: int | None = None
@@ -40,7 +40,7 @@ class Plan:
     shortcuts: dict[str, Any] = field(default_factory=dict)
     """The results that have a `diagram`: "minimum", "total_reflux", and one for each method."""
     notes: list[str] = field(default_factory=list)
-    objection: str = ""
+    check_solution: str = ""
     """Why the shortcut finds no column, where its assumptions leave the last word to the rigorous model."""
     refusal: str = ""
-    """Why the case has no design, even if the rigorous model overrules the objection."""
+    """Why the case has no design, even if the rigorous model overrules the shortcut."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from traywise.flowsheets.case.edit import with_setting
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.specs import Spec
 from traywise.flowsheets.studies.design.task import Task, stated
 from traywise.models.core.errors import InvalidInput
@@ -62,7 +62,7 @@ def rating(task: Task, reflux: float, held: Mapping[str, Quantity]) -> Mapping[s
     )
 
 
-def free_reflux(task: Task, specs: list[Spec]) -> tuple[Mapping[str, Any], Callable[[Plant], str]]:
+def free_reflux(task: Task, specs: list[Spec]) -> tuple[Mapping[str, Any], Callable[[FlowsheetModel], str]]:
     return (
         with_setting(task.data, ("specs",), {spec.name: spec.given for spec in specs}),
         lambda plant: f"a reflux ratio of {plant.value((task.column.name, 'reflux_ratio')):.6g}",

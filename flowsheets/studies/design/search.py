@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.solve.driver import Solution, Solver
 from traywise.flowsheets.studies.design.plan import Plan
 from traywise.flowsheets.studies.design.task import Task, show, stated
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.column.table import MAX_TRAYS
 from traywise.models.core.errors import Infeasible, SolveFailed
 from traywise.models.core.paths import format_path
@@ -48,7 +48,7 @@ def first(holds: Callable[[int], bool], guess: int, low: int, high: int) -> int 
 class Trial:
     trays: int
     feed_tray: int | None
-    plant: Plant
+    plant: FlowsheetModel
     solution: Solution
     margin: float
 
@@ -57,7 +57,7 @@ class Trial:
         return self.margin >= -ROUNDING
 
 
-class Search:
+class TraySearch:
     """No column is solved twice."""
 
     def __init__(self, task: Task, plan: Plan, solver: str) -> None:
@@ -117,11 +117,11 @@ class Search:
                 plant, solution = self._rate(trays, feed_tray)
             except (Infeasible, SolveFailed) as error:
                 where = f"With {trays} trays and {self.plan.setting}, the rigorous model has no answer."
-                raise type(error)(f"{self.plan.objection} {where} {error}".strip()) from None
+                raise type(error)(f"{self.plan.check_solution} {where} {error}".strip()) from None
             self.trials[trays, feed_tray] = Trial(trays, feed_tray, plant, solution, self.plan.margin(plant))
         return self.trials[trays, feed_tray]
 
-    def _rate(self, trays: int, feed_tray: int | None) -> tuple[Plant, Solution]:
+    def _rate(self, trays: int, feed_tray: int | None) -> tuple[FlowsheetModel, Solution]:
         """At the distillate flow that balances the specs, found by secant steps if need be."""
         plant, solution = self._solve(self.rating, trays, feed_tray)
         path, last = (self.task.table.top, "flow"), None
@@ -134,12 +134,14 @@ class Search:
             last, given = (flow, excess), self.task.flow(flow + step)
             self.rating = {**self.rating, "specs": {**self.rating["specs"], format_path(path): given}}
             data = self.task.with_trays(self.rating, trays, feed_tray)
-            plant = Bench(data, self.task.folder, built=plant).plant()
+            plant = Workspace(data, self.task.folder, built=plant).plant()
             solution = Solver(plant, self.solver).run()
         return plant, solution
 
-    def _solve(self, data: Mapping[str, Any], trays: int, feed_tray: int | None) -> tuple[Plant, Solution]:
-        plant = Bench(self.task.with_trays(data, trays, feed_tray), self.task.folder).plant()
+    def _solve(
+        self, data: Mapping[str, Any], trays: int, feed_tray: int | None
+    ) -> tuple[FlowsheetModel, Solution]:
+        plant = Workspace(self.task.with_trays(data, trays, feed_tray), self.task.folder).plant()
         return plant, Solver(plant, self.solver).run()
 
     def _out_of_reach(self, trial: Trial) -> Infeasible:
@@ -150,7 +152,7 @@ class Search:
             f"With {self.plan.setting}{fed}, no column of up to {self.tallest} trays meets "
             f"{' and '.join(map(stated, specs))}: on the rigorous model {trial.trays} trays give {reached}."
         )
-        doubt = self.plan.objection
+        doubt = self.plan.check_solution
         if self.task.times_minimum and self.place == FREE and not doubt:
             least = self.plan.report["minimum_reflux"]
             doubt = f"The shortcut's minimum reflux ratio, {least:.6g}, is too low here. Raise times_minimum."

@@ -11,7 +11,7 @@ from traywise.flowsheets.case.case import Case, read_case
 from traywise.flowsheets.case.edit import with_setting
 from traywise.flowsheets.diagnosis.phases import check_ends
 from traywise.flowsheets.initialize.free import start_feeds
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.summary import display_units
 from traywise.flowsheets.specs import Spec
 from traywise.models.column.column import Column
@@ -29,7 +29,7 @@ class Task:
     data: Mapping[str, Any]
     folder: pathlib.Path
     table: ColumnTable
-    plant: Plant
+    plant: FlowsheetModel
     column: Column
 
     @property
@@ -85,7 +85,7 @@ def read_task(data: Mapping[str, Any], folder: pathlib.Path) -> Task:
     case = read_case(data)
     name, table = _designed_column(case)
     trays = max([2, *(place for place in table.feeds.values() if isinstance(place, int))])
-    plant = Plant(read_case(_with_trays(data, name, table, trays, 1)), folder)
+    plant = FlowsheetModel(read_case(_with_trays(data, name, table, trays, 1)), folder)
     with np.errstate(all="ignore"):
         start_feeds(plant)
     column = plant.units[name]

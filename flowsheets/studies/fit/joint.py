@@ -8,7 +8,7 @@ import numpy as np
 from pyomo.core import Block, ConcreteModel, Constraint, Objective, Param, Var
 
 from traywise.flowsheets.solve.driver import OPTIMISING_ITERATIONS, Solution
-from traywise.flowsheets.studies.fit.plan import Plan, named
+from traywise.flowsheets.studies.fit.plan import FitPlan, named
 from traywise.models.core.errors import SolveFailed
 from traywise.solvers import ipopt
 from traywise.solvers.problem import Problem
@@ -29,11 +29,11 @@ class Prediction:
 
 
 class Joint:
-    def __init__(self, plan: Plan, route: str) -> None:
-        self.plan, self.route, self.iterations = plan, route, 0
+    def __init__(self, plan: FitPlan, backend: str) -> None:
+        self.plan, self.backend, self.iterations = plan, backend, 0
         self.low, self.high = np.array([(p.low, p.high) for p in plan.parameters]).T
         self.span = self.high - self.low
-        self.plants = [run.bench.plant() for run in plan.runs]
+        self.plants = [run.workspace.plant() for run in plan.runs]
         self.variables = [[p.varied.variable(plant) for p in plan.parameters] for plant in self.plants]
         self.model = model = ConcreteModel("fit")
         model.share, model.run = Var(range(len(self.span))), Block(range(len(plan.runs)))
@@ -68,9 +68,9 @@ class Joint:
         for run, plant, variables in zip(self.plan.runs, self.plants, self.variables):
             with named(f"{run.place}, {when}"):
                 for parameter, value in zip(self.plan.parameters, self.values(shares)):
-                    parameter.varied.put(run.bench, value)
-                solutions.append(run.bench.solve(self.route))
-                assert run.bench.built is plant
+                    parameter.varied.put(run.workspace, value)
+                solutions.append(run.workspace.solve(self.backend))
+                assert run.workspace.built is plant
                 outputs = list(plant.model.measured.output.values())
                 fitted += [output() for output in outputs]
                 slopes.append(derivatives(plant.problem(), outputs, variables) * self.span)
@@ -87,7 +87,7 @@ class Joint:
             variable.bounds = max(share - reach, 0.0), min(share + reach, 1.0)
             variable.set_value(share, True)
         with self._joined() as problem:
-            outcome = ipopt.solve(problem, problem.start(), self.route, OPTIMISING_ITERATIONS)
+            outcome = ipopt.solve(problem, problem.start(), self.backend, OPTIMISING_ITERATIONS)
             self.iterations += outcome.iterations
             if not problem.violations(outcome.x).max() < 1e-4:
                 return None

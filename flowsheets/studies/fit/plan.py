@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.studies.fit.data import Deviation, read_deviation, written
 from traywise.flowsheets.studies.varied import WHOLE, Varied, given_paths, prepare, read_value, under
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import Infeasible, InvalidInput, TraywiseError, suggest
 from traywise.models.core.paths import Path, format_path, parse_path
 from traywise.models.schema.csv_table import LABELS, CsvTable
@@ -48,13 +48,13 @@ class Run:
     label: str
     place: str
     """Where it stands in the data, for messages."""
-    bench: Bench
+    workspace: Workspace
     readings: dict[int, float]
     """In SI, by the index of the measurement."""
 
 
 @dataclass
-class Plan:
+class FitPlan:
     parameters: list[Parameter]
     measured: list[Measured]
     runs: list[Run]
@@ -71,8 +71,10 @@ def named(place: str) -> Iterator[None]:
         raise kind(f"{place}: {error}") from None
 
 
-def make_plan(bench: Bench, table: CsvTable, vary: Mapping[str, Any], measured: Mapping[str, Any]) -> Plan:
-    """`bench` is changed on the way."""
+def make_plan(
+    workspace: Workspace, table: CsvTable, vary: Mapping[str, Any], measured: Mapping[str, Any]
+) -> FitPlan:
+    """`workspace` is changed on the way."""
     labels, conditions, columns = _sort_columns(table, measured)
     word = "row" if table.source == "the DataFrame" else "line"
     places = [f"{table.source}, {word} {line}" for line in table.lines]
@@ -84,17 +86,17 @@ def make_plan(bench: Bench, table: CsvTable, vary: Mapping[str, Any], measured: 
             return cell
 
     first = {table.names[column]: condition(0, column) for column in conditions}
-    _fill_free(bench, vary)
-    bench, settings = _with_conditions(bench, first, places[0])
+    _fill_free(workspace, vary)
+    workspace, settings = _with_conditions(workspace, first, places[0])
     warnings: list[str] = []
-    bench, parameters = _with_parameters(bench, vary, warnings)
+    workspace, parameters = _with_parameters(workspace, vary, warnings)
     for parameter in parameters:
         if parameter.varied in settings:
             raise InvalidInput(f"fit.vary.{parameter.varied.name}: it is a column of the data too. Keep one.")
 
     runs = []
     for row, place in enumerate(places):
-        own = replace(bench, built=None)
+        own = replace(workspace, built=None)
         for column, setting in zip(conditions, settings):
             cell = condition(row, column)
             with under(f"{place}, column {table.names[column]!r}"):
@@ -122,7 +124,7 @@ def make_plan(bench: Bench, table: CsvTable, vary: Mapping[str, Any], measured: 
             runs.append(Run(label or f"{word} {table.lines[row]}", place, own, readings))
         else:
             warnings.append(f"{place} has no measurement, and is left out.")
-    plan = Plan(parameters, columns, runs, warnings)
+    plan = FitPlan(parameters, columns, runs, warnings)
     _check_counts(plan)
     return plan
 
@@ -156,29 +158,31 @@ def _sort_columns(
     return labels, list(others.values()), columns
 
 
-def _fill_free(bench: Bench, vary: Mapping[str, Any]) -> None:
+def _fill_free(workspace: Workspace, vary: Mapping[str, Any]) -> None:
     """A parameter that the case leaves "free", with no spec in its place, starts in its middle."""
     for text, bounds in vary.items():
         try:
-            plant = bench.plant()
+            plant = workspace.plant()
             path = plant.resolve(parse_path(text))
         except InvalidInput:
             continue  # It is added or refused later.
         if path in plant.free_inputs and plant.problem().degrees_of_freedom > 0:
             with under(f"fit.vary.{text}"):
                 low, high = (read_value(path, bound) for bound in bounds)
-                bench.set(path, replace(low, value=(low.value + high.value) / 2))
+                workspace.set(path, replace(low, value=(low.value + high.value) / 2))
 
 
-def _with_conditions(bench: Bench, first: Mapping[str, str], place: str) -> tuple[Bench, list[Varied]]:
-    feeds = bench.case().streams
+def _with_conditions(
+    workspace: Workspace, first: Mapping[str, str], place: str
+) -> tuple[Workspace, list[Varied]]:
+    feeds = workspace.case().streams
     for text, cell in first.items():
         path = parse_path(text)
         # A feed's fractions add up to one only when all of them are set.
         if len(path) == 3 and find(path[0], feeds) and path[1].casefold() in _FRACTIONS:
-            bench.set(path, cell)
+            workspace.set(path, cell)
     try:
-        return prepare(bench, first, "column", overwrite=True)
+        return prepare(workspace, first, "column", overwrite=True)
     except InvalidInput as error:
         problem, is_computed, _ = str(error).partition(" is computed")
         for text in first:
@@ -190,16 +194,16 @@ def _with_conditions(bench: Bench, first: Mapping[str, str], place: str) -> tupl
 
 
 def _with_parameters(
-    bench: Bench, vary: Mapping[str, Any], warnings: list[str]
-) -> tuple[Bench, list[Parameter]]:
+    workspace: Workspace, vary: Mapping[str, Any], warnings: list[str]
+) -> tuple[Workspace, list[Parameter]]:
     ranges, middles = [], {}
     for text, bounds in vary.items():
         with under(f"fit.vary.{text}"):
             path = parse_path(text)
             if len(path) > 1 and path[0].casefold() != "thermo" and path[1].casefold() in WHOLE:
                 raise InvalidInput("a number of trays cannot be fitted. Fit the efficiency instead.")
-            is_new = _can_be_added(bench.plant(), path)
-            kind = tuple(map(str.casefold, path)) if is_new else bench.plant().resolve(path)
+            is_new = _can_be_added(workspace.plant(), path)
+            kind = tuple(map(str.casefold, path)) if is_new else workspace.plant().resolve(path)
             low, high = (read_value(kind, bound) for bound in bounds)
             if low.dimension != high.dimension:
                 raise InvalidInput("give both bounds as molar flows, or both as mass flows.")
@@ -208,26 +212,26 @@ def _with_parameters(
             ranges.append((low, high))
             middles[text] = replace(low, value=(low.value + high.value) / 2)
             if is_new:
-                bench.set(path, middles[text].value)
-    bench, varied = prepare(bench, middles, "fit.vary")
+                workspace.set(path, middles[text].value)
+    workspace, varied = prepare(workspace, middles, "fit.vary")
 
     parameters = []
     for one, (low, high) in zip(varied, ranges):
-        given = one.value(bench.plant())
+        given = one.value(workspace.plant())
         start = min(max(given, low.value), high.value)
         if start != given:
             warnings.append(f"{one.name} is outside its bounds in the case, so it starts at the nearer one.")
         for value in (low.value, high.value, start):
             try:
-                one.put(bench, value)
-                bench.plant()
+                one.put(workspace, value)
+                workspace.plant()
             except TraywiseError as error:
                 raise InvalidInput(f"fit.vary.{one.name}: at its bound, {error}") from None
         parameters.append(Parameter(one, low.value, high.value, start, low.unit))
-    return bench, parameters
+    return workspace, parameters
 
 
-def _can_be_added(plant: Plant, path: Path) -> bool:
+def _can_be_added(plant: FlowsheetModel, path: Path) -> bool:
     """Whether it is the efficiency of one tray or component, or a kij, that the case does not give."""
     keys = [part.casefold() for part in path]
     if len(keys) == 5 and keys[:2] == ["thermo", "pairs"] and keys[4] == "kij":
@@ -237,7 +241,9 @@ def _can_be_added(plant: Plant, path: Path) -> bool:
     return False
 
 
-def _reading(plant: Plant, one: Measured, cell: str, parameters: list[Parameter]) -> tuple[Path, Quantity]:
+def _reading(
+    plant: FlowsheetModel, one: Measured, cell: str, parameters: list[Parameter]
+) -> tuple[Path, Quantity]:
     """No physical range applies: noise can take a trace below zero."""
     path = plant.resolve(parse_path(one.text))
     dimensions = [Varied(path).dimension, *["mass_flow"] * (path[1] in ("flow", "flows"))]
@@ -257,7 +263,7 @@ def _reading(plant: Plant, one: Measured, cell: str, parameters: list[Parameter]
     return path, reading
 
 
-def _check_counts(plan: Plan) -> None:
+def _check_counts(plan: FitPlan) -> None:
     counts = [sum(i in run.readings for run in plan.runs) for i in range(len(plan.measured))]
     needed = len(plan.parameters)
     for one, count in zip(plan.measured, counts):

@@ -9,7 +9,7 @@ from scipy.special import chdtr, chdtrc
 from traywise.flowsheets.results.summary import RESULT_VERSION
 from traywise.flowsheets.results.warnings import find_warnings
 from traywise.flowsheets.studies.fit.joint import Joint, Prediction
-from traywise.flowsheets.studies.fit.plan import Plan
+from traywise.flowsheets.studies.fit.plan import FitPlan
 from traywise.flowsheets.studies.fit.statistics import Points, Spread, half_widths
 from traywise.models.core.paths import format_path
 
@@ -111,7 +111,7 @@ def _undetermined(names: list[str], spread: Spread, shares: np.ndarray) -> Itera
             )
 
 
-def _misfit(plan: Plan, points: Points, best: Prediction, spread: Spread) -> Iterator[str]:
+def _misfit(plan: FitPlan, points: Points, best: Prediction, spread: Spread) -> Iterator[str]:
     """Only stated deviations can be tested: an estimated one fits by construction."""
     is_stated = points.is_stated[points.columns]
     residuals = points.residuals(best.fitted) * is_stated
@@ -126,7 +126,7 @@ def _misfit(plan: Plan, points: Points, best: Prediction, spread: Spread) -> Ite
         )
 
 
-def _overstated(plan: Plan, points: Points, best: Prediction, spread: Spread) -> Iterator[str]:
+def _overstated(plan: FitPlan, points: Points, best: Prediction, spread: Spread) -> Iterator[str]:
     """A deviation in the wrong unit takes the weight off its column, and nothing else would show it."""
     squares = np.bincount(points.columns, points.residuals(best.fitted) ** 2)
     spare = np.bincount(points.columns, 1 - spread.leverages)

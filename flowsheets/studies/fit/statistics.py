@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import lsq_linear
 from scipy.special import stdtrit
 
-from traywise.flowsheets.studies.fit.plan import Plan
+from traywise.flowsheets.studies.fit.plan import FitPlan
 
 RESOLUTION = 1e-7
 """Relative changes below this are not told from the solver's own error."""
@@ -13,7 +13,7 @@ RESOLUTION = 1e-7
 class Points:
     """The measured points, run by run."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: FitPlan) -> None:
         self.runs = [run for run in plan.runs for _ in run.readings]
         self.columns = np.array([i for run in plan.runs for i in run.readings])
         self.measured = np.array([value for run in plan.runs for value in run.readings.values()])

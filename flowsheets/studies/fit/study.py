@@ -15,7 +15,7 @@ from traywise.flowsheets.studies.fit.joint import Joint, Prediction
 from traywise.flowsheets.studies.fit.plan import make_plan
 from traywise.flowsheets.studies.fit.report import report
 from traywise.flowsheets.studies.fit.statistics import Points, possible_gain
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput, SolveFailed, TraywiseError
 from traywise.models.schema.table import validate
 
@@ -29,25 +29,29 @@ _NEEDED = {
 }
 
 
-def fit(bench: Bench, data: Any, vary: Any, measured: Any, route: str) -> dict[str, Any]:
-    """The JSON result. An argument that is None is taken from `[fit]`. `bench` stays as it is."""
+def fit(workspace: Workspace, data: Any, vary: Any, measured: Any, backend: str) -> dict[str, Any]:
+    """The JSON result. An argument that is None is taken from `[fit]`. `workspace` stays as it is."""
     began = time.perf_counter()
-    if bench.built is not None and bench.built.has_additions():
+    if workspace.built is not None and workspace.built.has_additions():
         raise InvalidInput("fit builds a model for each run, and cannot take what was added to this one.")
-    stated = bench.case().fit or FitTable()
+    stated = workspace.case().fit or FitTable()
     keys: Mapping[str, Any] = {"vary": vary, "measured": measured}
     given = validate(FitTable, {key: value for key, value in keys.items() if value is not None}, ("fit",))
     vary, measured = (getattr(stated if value is None else given, key) for key, value in keys.items())
     for key, is_there in (("data", data is not None or stated.data), ("vary", vary), ("measured", measured)):
         if not is_there:
             raise InvalidInput(f"fit.{key}: missing. {_NEEDED[key]}")
-    table = read_runs(stated.data, bench.folder) if data is None else read_runs(data, pathlib.Path())
-    plan = make_plan(replace(bench, built=None), table, vary, measured)
+    table = read_runs(stated.data, workspace.folder) if data is None else read_runs(data, pathlib.Path())
+    plan = make_plan(replace(workspace, built=None), table, vary, measured)
 
-    joint, points = Joint(plan, Solver(plan.runs[0].bench.plant(), route).route), Points(plan)
+    joint, points = Joint(plan, Solver(plan.runs[0].workspace.plant(), backend).backend), Points(plan)
     starts = np.array([parameter.start for parameter in plan.parameters])
     best = _minimise(joint, points, joint.predict((starts - joint.low) / joint.span, "at the start values"))
-    solver = {"backend": joint.route, "iterations": joint.iterations, "seconds": time.perf_counter() - began}
+    solver = {
+        "backend": joint.backend,
+        "iterations": joint.iterations,
+        "seconds": time.perf_counter() - began,
+    }
     return report(joint, points, best) | {"solver": solver}
 
 

@@ -20,7 +20,7 @@ from traywise.flowsheets.studies.optimize.prices import STATIONARY, Prices, shad
 from traywise.flowsheets.studies.optimize.stall import stalled, vapor_fractions
 from traywise.flowsheets.studies.sensitivities import lifted, scratch, slopes
 from traywise.flowsheets.studies.varied import express
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
 from traywise.models.core.evaluate import value
 from traywise.solvers import ipopt
@@ -34,9 +34,9 @@ FEW_DECISIONS = 3
 
 @dataclass
 class Point:
-    """An audited simulation, which stands in the model of `bench`."""
+    """An audited simulation, which stands in the model of `workspace`."""
 
-    bench: Bench
+    workspace: Workspace
     solution: Solution
     objective: float
     misses: np.ndarray
@@ -51,8 +51,8 @@ class Point:
 
 
 class Optimiser:
-    def __init__(self, bench: Bench, goal: Goal, route: str) -> None:
-        self.bench, self.goal, self.route, self.iterations = bench, goal, route, 0
+    def __init__(self, workspace: Workspace, goal: Goal, backend: str) -> None:
+        self.workspace, self.goal, self.backend, self.iterations = workspace, goal, backend, 0
         self.low, self.high = np.array([[d.low, d.high] for d in goal.continuous]).reshape(-1, 2).T
 
     def run(self, is_first: bool) -> Point:
@@ -69,7 +69,7 @@ class Optimiser:
         far = np.select([now == self.high, now == self.low], [self.low + quarter, self.high - quarter], now)
         if (far == now).all():
             return point
-        with suppress(TraywiseError), restored_on_failure(self.bench.plant()):
+        with suppress(TraywiseError), restored_on_failure(self.workspace.plant()):
             other = self._descend(self._simulate(far))
             gain = self.goal.sense * (point.objective - other.objective)
             if other.miss or gain <= 1e-6 * abs(point.objective):
@@ -79,7 +79,7 @@ class Optimiser:
 
     def _descend(self, point: Point) -> Point:
         reach, penalty, message = np.inf, PENALTIES[0], ""
-        at_start = vapor_fractions(self.bench.plant())
+        at_start = vapor_fractions(self.workspace.plant())
         for _ in range(ROUNDS):
             now = self._values()
             sizes = np.array([d.size(number) for d, number in zip(self.goal.continuous, now)])
@@ -103,14 +103,14 @@ class Optimiser:
             elif point.miss:
                 return point
             else:
-                point.prices = shadow_prices(self.bench.plant(), self.goal)
+                point.prices = shadow_prices(self.workspace.plant(), self.goal)
                 if point.prices.stationarity < STATIONARY:
                     return point
                 message = "the objective still has a slope where it stopped"
-        raise stalled(self.bench.plant(), self.goal, message, at_start)
+        raise stalled(self.workspace.plant(), self.goal, message, at_start)
 
     def _values(self) -> np.ndarray:
-        return np.array([decision.varied.value(self.bench.plant()) for decision in self.goal.continuous])
+        return np.array([decision.varied.value(self.workspace.plant()) for decision in self.goal.continuous])
 
     def _start(self, is_first: bool) -> Point:
         """From the case's values or, if those cannot be simulated, from others within the bounds.
@@ -139,8 +139,8 @@ class Optimiser:
 
     def _simulate(self, values: np.ndarray) -> Point:
         for decision, number in zip(self.goal.continuous, values):
-            decision.varied.put(self.bench, number)
-        solution, plant = self.bench.solve(self.route), self.bench.plant()
+            decision.varied.put(self.workspace, number)
+        solution, plant = self.workspace.solve(self.backend), self.workspace.plant()
         self.iterations += solution.iterations
         limits = self.goal.limits
         try:
@@ -151,13 +151,13 @@ class Optimiser:
         if not np.isfinite([objective, *margins]).all():
             raise InvalidInput("optimize: a formula has no value here, such as the log of a negative number.")
         misses = np.where([limit.sign for limit in limits], np.maximum(-margins, 0.0), np.abs(margins))
-        return Point(self.bench, solution, objective, misses, float(margins.min(initial=np.inf)))
+        return Point(self.workspace, solution, objective, misses, float(margins.min(initial=np.inf)))
 
     def _ipopt(
         self, point: Point, sizes: np.ndarray, low: np.ndarray, high: np.ndarray, penalty: float
     ) -> tuple[np.ndarray | None, str]:
         """The best decisions between `low` and `high`. The model keeps its values if there are none."""
-        plant = self.bench.plant()
+        plant = self.workspace.plant()
         variables = [decision.varied.variable(plant) for decision in self.goal.continuous]
         objective, size = self.goal.log_odds(plant), 1.0
         if objective is None:
@@ -166,7 +166,7 @@ class Optimiser:
         scale = max(change, 0.03 * size) or 1.0
         with self._posed(point, self.goal.sense * objective / scale, penalty), _freed(variables, low, high):
             problem = plant.problem()
-            outcome = ipopt.solve(problem, problem.start(), self.route, OPTIMISING_ITERATIONS, weight=1.0)
+            outcome = ipopt.solve(problem, problem.start(), self.backend, OPTIMISING_ITERATIONS, weight=1.0)
             self.iterations += outcome.iterations
             if not outcome.converged:
                 return None, outcome.message
@@ -175,7 +175,7 @@ class Optimiser:
 
     @contextmanager
     def _posed(self, point: Point, objective: Any, penalty: float) -> Iterator[None]:
-        plant, limits = self.bench.plant(), self.goal.limits
+        plant, limits = self.workspace.plant(), self.goal.limits
         margins = [limit.margin(plant) for limit in limits]
         with scratch(plant, len(limits) + 1) as blocks, lifted(plant, [objective, *margins]):
             for block, limit, margin, miss in zip(blocks.values(), limits, margins, point.misses):

@@ -8,7 +8,7 @@ from pyomo.core import Objective, log
 from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpression, SumExpression
 
 from traywise.flowsheets.case.optimize import OptimizeTable
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import show
 from traywise.flowsheets.specs import odds_of
 from traywise.flowsheets.studies.varied import (
@@ -20,7 +20,7 @@ from traywise.flowsheets.studies.varied import (
     read_formula,
     under,
 )
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.evaluate import Evaluator, value
 from traywise.models.core.formula import Formula, split_comparison
@@ -43,7 +43,7 @@ class Decision:
         width = self.high - self.low
         return min(width, max(abs(number), 0.01 * width)) or 1.0
 
-    def shown(self, plant: Plant) -> str:
+    def shown(self, plant: FlowsheetModel) -> str:
         number, path = self.varied.value(plant), self.varied.path
         text = (
             f"{number:.5g}" if self.varied.dimension == "dimensionless" else show(plant, key_of(path), number)
@@ -64,10 +64,10 @@ class Limit:
     """Set if `left` is one path and `right` a number."""
     dimension: str | None = None
 
-    def sides(self, plant: Plant) -> list[Any]:
+    def sides(self, plant: FlowsheetModel) -> list[Any]:
         return [express(plant, s) if isinstance(s, Formula) else s for s in (self.left, self.right)]
 
-    def margin(self, plant: Plant) -> Any:
+    def margin(self, plant: FlowsheetModel) -> Any:
         """Not below zero where it is met, and of order one. Like a spec, a purity goes by its log-odds."""
         left, right = self.sides(plant)
         if self.path is not None and self.path[0] in plant.streams and len(self.path) == 3 and right > 0:
@@ -77,7 +77,7 @@ class Limit:
             gap = (left - right) / self._size(plant, left, right)
         return -gap if self.sign < 0 else gap
 
-    def _size(self, plant: Plant, left: Any, right: Any) -> float:
+    def _size(self, plant: FlowsheetModel, left: Any, right: Any) -> float:
         """What the gap is a share of, so that `a - b <= 0` is held as closely as `a <= b`."""
         if isinstance(right, int | float) and right:
             return abs(right)
@@ -118,7 +118,7 @@ class Goal:
     continuous: list[Decision]
     whole: list[Decision]
 
-    def log_odds(self, plant: Plant) -> Any | None:
+    def log_odds(self, plant: FlowsheetModel) -> Any | None:
         """Of an objective that is a purity or a recovery: it has the same optimum, and a slope near 100 %."""
         path = lone_path(plant, self.objective)
         odds = odds_of(plant, path) if path and path[0] in plant.streams else None
@@ -127,9 +127,11 @@ class Goal:
         return log(odds[0]) - log(odds[1])
 
 
-def read_goal(bench: Bench, table: OptimizeTable) -> tuple[Bench, Goal]:
+def read_goal(workspace: Workspace, table: OptimizeTable) -> tuple[Workspace, Goal]:
     """With a bench at the start: the case's own values where they lie within the bounds."""
-    bench, varied = prepare(bench, {text: high for text, (_, high) in table.vary.items()}, "optimize.vary")
+    workspace, varied = prepare(
+        workspace, {text: high for text, (_, high) in table.vary.items()}, "optimize.vary"
+    )
     decisions = []
     for (text, written), one in zip(table.vary.items(), varied):
         with under(f"optimize.vary.{text}"):
@@ -139,7 +141,7 @@ def read_goal(bench: Bench, table: OptimizeTable) -> tuple[Bench, Goal]:
                     f"give the low bound first, and the high one above it, not {list(written)}."
                 )
             decisions.append(Decision(one, low, high))
-    plant = bench.plant()
+    plant = workspace.plant()
     key, text = ("minimize", table.minimize) if table.maximize is None else ("maximize", table.maximize)
     objective = read_formula(plant, text, f"optimize.{key}")
     if objective.constant is not None:
@@ -153,10 +155,10 @@ def read_goal(bench: Bench, table: OptimizeTable) -> tuple[Bench, Goal]:
         )
     continuous = [decision for decision in decisions if not decision.varied.is_whole]
     limits += [limit for row in added_inequalities(plant) for limit in _added(row)]
-    return bench, Goal(str(text), objective, 1 if key == "minimize" else -1, limits, continuous, whole)
+    return workspace, Goal(str(text), objective, 1 if key == "minimize" else -1, limits, continuous, whole)
 
 
-def _limit(plant: Plant, text: str, key: str) -> Limit:
+def _limit(plant: FlowsheetModel, text: str, key: str) -> Limit:
     with under(key):
         first, sign, second = split_comparison(text)
     direction = SIGNS[sign]
@@ -185,7 +187,7 @@ def _is_quantity(text: str) -> bool:
     return parts is not None and not parts[1].startswith(("*", "/", "+", "-", "^"))
 
 
-def added_inequalities(plant: Plant) -> list[Any]:
+def added_inequalities(plant: FlowsheetModel) -> list[Any]:
     rows = plant.added_rows()
     if any(row.ctype is Objective for row in rows):
         raise InvalidInput("The model has an objective of its own. Call solve, or deactivate it.")

@@ -9,7 +9,7 @@ import numpy as np
 
 from traywise.flowsheets.studies.optimize.continuous import Optimiser, Point
 from traywise.flowsheets.studies.optimize.goal import Goal
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput, TraywiseError
 
 MAX_ENUMERATED = 10_000
@@ -17,11 +17,11 @@ Numbers = tuple[int, ...]
 
 
 class LayoutSearch:
-    def __init__(self, bench: Bench, goal: Goal, route: str) -> None:
-        self.bench, self.goal, self.route = bench, goal, route
+    def __init__(self, workspace: Workspace, goal: Goal, backend: str) -> None:
+        self.workspace, self.goal, self.backend = workspace, goal, backend
         self.paths = [decision.varied.path for decision in goal.whole]
         self.low, self.high = np.array([[d.low, d.high] for d in goal.whole], dtype=int).reshape(-1, 2).T
-        self.own = np.array([decision.varied.value(bench.plant()) for decision in goal.whole], dtype=int)
+        self.own = np.array([decision.varied.value(workspace.plant()) for decision in goal.whole], dtype=int)
         self.best: Point | None = None
         self.here: Numbers = ()
         self.seen: set[Numbers] = set()
@@ -75,7 +75,7 @@ class LayoutSearch:
 
     def _trays(self, numbers: np.ndarray, column: str) -> float:
         path = (column, "trays")
-        return numbers[self.paths.index(path)] if path in self.paths else self.bench.plant().value(path)
+        return numbers[self.paths.index(path)] if path in self.paths else self.workspace.plant().value(path)
 
     def _resized(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
         """`after`, with each feed and draw kept at its share of its column's height."""
@@ -139,16 +139,16 @@ class LayoutSearch:
             return None
         self.seen.add(numbers)
         near = near or self.best
-        bench = replace(near.bench if near else self.bench)
+        workspace = replace(near.workspace if near else self.workspace)
         try:
             for decision, number in zip(self.goal.whole, numbers):
-                decision.varied.put(bench, number)
-            bench.case()
+                decision.varied.put(workspace, number)
+            workspace.case()
         except InvalidInput as error:
             self.refusal = self.refusal or error
             return None
         self.solves += 1
-        optimiser = Optimiser(bench, self.goal, self.route)
+        optimiser = Optimiser(workspace, self.goal, self.backend)
         try:
             point = optimiser.run(is_first=not self.errors and self.best is None)
         except TraywiseError as error:

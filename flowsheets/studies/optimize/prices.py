@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.studies.optimize.goal import Goal
 from traywise.flowsheets.studies.sensitivities import slopes
 from traywise.flowsheets.studies.varied import express
@@ -27,7 +27,7 @@ class Prices:
     are_unique: bool = True
 
 
-def shadow_prices(plant: Plant, goal: Goal) -> Prices:
+def shadow_prices(plant: FlowsheetModel, goal: Goal) -> Prices:
     from scipy.optimize import lsq_linear
 
     decisions = goal.continuous

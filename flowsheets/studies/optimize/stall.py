@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.studies.optimize.goal import Goal
 from traywise.models.column.column import Column
 from traywise.models.core.errors import SolveFailed
@@ -11,24 +11,24 @@ NO_FLOW = 1e-6
 NEAR_SATURATION = 0.05
 
 
-def vapor_fractions(plant: Plant) -> dict[str, float]:
+def vapor_fractions(plant: FlowsheetModel) -> dict[str, float]:
     return {name: stream.values().vapor_fraction for name, stream in plant.streams.items()}
 
 
-def stalled(plant: Plant, goal: Goal, message: str, at_start: dict[str, float]) -> SolveFailed:
+def stalled(plant: FlowsheetModel, goal: Goal, message: str, at_start: dict[str, float]) -> SolveFailed:
     """`at_start` has the `vapor_fractions` of the first point."""
     where = ", ".join(decision.shown(plant) for decision in goal.continuous)
     advice = next(_causes(plant, at_start), "Narrow the bounds, or start nearer to it.")
     return SolveFailed(f"IPOPT found no optimum ({message.rstrip('.')}). It got to {where}. {advice}")
 
 
-def _causes(plant: Plant, at_start: dict[str, float]) -> Iterator[str]:
+def _causes(plant: FlowsheetModel, at_start: dict[str, float]) -> Iterator[str]:
     for unit in plant.units.values():
         if not isinstance(unit, Column):
             continue
         for key, has_it in (
-            ("reflux_ratio", "reflux_ratio" in unit.handles),
-            ("boilup_ratio", unit.layout.has_reboiler),
+            ("reflux_ratio", "reflux_ratio" in unit.default_specs),
+            ("boilup_ratio", unit.config.has_reboiler),
         ):
             if has_it and plant.value((unit.name, key)) < NO_FLOW:
                 yield (

@@ -12,7 +12,7 @@ from traywise.flowsheets.studies.optimize.goal import Goal, added_inequalities, 
 from traywise.flowsheets.studies.optimize.layouts import LayoutSearch, Numbers
 from traywise.flowsheets.studies.optimize.minimum import times_minimum
 from traywise.flowsheets.studies.varied import dimension_of
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
 from traywise.models.core.evaluate import value
 from traywise.models.core.paths import key_of
@@ -23,13 +23,13 @@ FEW_LAYOUTS = 6
 """No more than these are simply all tried."""
 
 
-def optimize(bench: Bench, keys: Mapping[str, Any], route: str) -> dict[str, Any]:
+def optimize(workspace: Workspace, keys: Mapping[str, Any], backend: str) -> dict[str, Any]:
     """The result of the best flowsheet, simulated once more and audited, with an `optimum` table."""
-    began, table = time.perf_counter(), _table(bench, keys)
-    bench, goal = read_goal(bench, table)
-    search = LayoutSearch(bench, goal, route)
+    began, table = time.perf_counter(), _table(workspace, keys)
+    workspace, goal = read_goal(workspace, table)
+    search = LayoutSearch(workspace, goal, backend)
     is_enumerated = table.enumerate or search.count <= FEW_LAYOUTS
-    with bench.plant().changed(deactivate=added_inequalities(bench.plant())):
+    with workspace.plant().changed(deactivate=added_inequalities(workspace.plant())):
         search.enumerate() if is_enumerated else search.descend()
     if (best := search.best) is None:
         raise _no_simulation(search)
@@ -43,7 +43,7 @@ def optimize(bench: Bench, keys: Mapping[str, Any], route: str) -> dict[str, Any
     if best.miss:
         raise (SolveFailed if failed else Infeasible)(f"{_nearest(best, goal)} {doubt}".strip())
 
-    plant, result = best.bench.plant(), best.bench.summary(best.solution)
+    plant, result = best.workspace.plant(), best.workspace.summary(best.solution)
     result["solver"] |= {"iterations": search.iterations, "seconds": time.perf_counter() - began}
     result["solver"]["strategy"] = "optimisation"
     result["warnings"] += [doubt] * bool(doubt)
@@ -61,14 +61,14 @@ def optimize(bench: Bench, keys: Mapping[str, Any], route: str) -> dict[str, Any
         "stationarity": best.prices.stationarity,
         "search": "enumerated" if goal.whole and is_enumerated and not failed else "local",
         "layouts": search.solves,
-        **times_minimum(best.bench, goal),
+        **times_minimum(best.workspace, goal),
     }
     return result
 
 
-def _table(bench: Bench, keys: Mapping[str, Any]) -> OptimizeTable:
+def _table(workspace: Workspace, keys: Mapping[str, Any]) -> OptimizeTable:
     """That of the case, with the `keys` that are not None in place of its own."""
-    own = bench.data.get(find("optimize", bench.data) or "", {})
+    own = workspace.data.get(find("optimize", workspace.data) or "", {})
     given = {key: item for key, item in keys.items() if item is not None}
     if not own and not given:
         raise InvalidInput(
@@ -87,7 +87,7 @@ def _whole_bounds(best: Point, goal: Goal) -> list[dict[str, Any]]:
         | {"shadow_price": None}
         for d in goal.whole
         for kind, bound in (("lower_bound", d.low), ("upper_bound", d.high))
-        if d.low < d.high and d.varied.value(best.bench.plant()) == bound
+        if d.low < d.high and d.varied.value(best.workspace.plant()) == bound
     ]
 
 
@@ -108,7 +108,7 @@ def _no_simulation(search: LayoutSearch) -> TraywiseError:
 
 
 def _nearest(best: Point, goal: Goal) -> str:
-    plant = best.bench.plant()
+    plant = best.workspace.plant()
     missed = [limit for limit, miss in zip(goal.limits, best.misses) if miss > MET]
     reached = []
     for limit in missed:

@@ -13,7 +13,7 @@ from typing import Any
 
 from traywise.flowsheets.studies.sweep.point import PointSolver, Row
 from traywise.flowsheets.studies.varied import Varied
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.formula import Formula
 from traywise.models.core.paths import Path
@@ -35,7 +35,7 @@ class Job:
     """The one file that a case can need. A worker on another machine cannot open ours."""
     varied: Sequence[Varied]
     reports: Mapping[str, Formula]
-    route: str
+    backend: str
     version: str = field(default_factory=version)
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
@@ -54,8 +54,8 @@ def solve_chunk(job: Job, points: Sequence[Sequence[float]]) -> tuple[list[Row],
             _solvers[job.key] = _unpack(job)
         solver, began = _solvers[job.key], time.perf_counter()
         if job.xy_table is not None:
-            solver.bench.folder = pathlib.Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            (solver.bench.folder / _XY_FILE).write_bytes(job.xy_table)
+            solver.workspace.folder = pathlib.Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            (solver.workspace.folder / _XY_FILE).write_bytes(job.xy_table)
         return [solver.solve(point) for point in points], time.perf_counter() - began
 
 
@@ -63,10 +63,10 @@ def _unpack(job: Job) -> PointSolver:
     if job.version != version():
         raise InvalidInput(f"A worker has traywise {version()}. Install {job.version} there, as here.")
     try:
-        ipopt.choose(job.route)
+        ipopt.choose(job.backend)
     except ipopt.SolverUnavailable as error:
         raise InvalidInput(f"solver: on a worker, {error}") from None
-    bench = Bench(job.data, pathlib.Path(), job.parameters)
+    workspace = Workspace(job.data, pathlib.Path(), job.parameters)
     if job.xy_table is not None:
-        bench.set(("thermo", "table"), _XY_FILE)
-    return PointSolver(bench, job.varied, job.reports, job.route)
+        workspace.set(("thermo", "table"), _XY_FILE)
+    return PointSolver(workspace, job.varied, job.reports, job.backend)

@@ -6,11 +6,11 @@ from functools import partial
 from typing import NamedTuple
 
 from traywise.flowsheets.initialize.neighbour import restored_on_failure
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.warnings import find_warnings
 from traywise.flowsheets.solve.tracking import Tracking
 from traywise.flowsheets.studies.varied import Varied
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput, TraywiseError
 from traywise.models.core.evaluate import Evaluator
 from traywise.models.core.formula import Formula
@@ -30,11 +30,11 @@ class PointSolver:
     """`reports` are formulas by their headers."""
 
     def __init__(
-        self, bench: Bench, varied: Sequence[Varied], reports: Mapping[str, Formula], route: str
+        self, workspace: Workspace, varied: Sequence[Varied], reports: Mapping[str, Formula], backend: str
     ) -> None:
-        self.bench, self.varied, self.reports, self.route = bench, varied, reports, route
+        self.workspace, self.varied, self.reports, self.backend = workspace, varied, reports, backend
         self._resolved: dict[Path, Path] = {}
-        self._plant: Plant | None = None
+        self._plant: FlowsheetModel | None = None
         self._tracking: Tracking | None = None
 
     def solve(self, point: Sequence[float]) -> Row:
@@ -48,14 +48,14 @@ class PointSolver:
 
     def _solve(self, point: Sequence[float]) -> Row:
         for one, value in zip(self.varied, point):
-            one.put(self.bench, value)
-        plant = self.bench.plant()
+            one.put(self.workspace, value)
+        plant = self.workspace.plant()
         if plant is not self._plant:
             self._plant, self._tracking, self._resolved = plant, None, {}
         tracking, self._tracking = self._tracking, None
         if tracking is None or (solution := tracking.solve(point)) is None:
             with restored_on_failure(plant):
-                solution = self.bench.solve(self.route)
+                solution = self.workspace.solve(self.backend)
             tracking = Tracking(plant, solution, point)
         self._tracking = tracking
         evaluator, values = Evaluator(), []
@@ -74,7 +74,7 @@ class PointSolver:
             values.append(value)
         return Row("solved", " ".join(remarks), values)
 
-    def _value(self, plant: Plant, evaluator: Evaluator, path: Path) -> float:
+    def _value(self, plant: FlowsheetModel, evaluator: Evaluator, path: Path) -> float:
         if path not in self._resolved:
             self._resolved[path] = plant.resolve(path)
         name, key, *component = path = self._resolved[path]

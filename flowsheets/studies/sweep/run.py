@@ -18,7 +18,7 @@ from traywise.flowsheets.studies.sweep.point import PointSolver, Row
 from traywise.flowsheets.studies.sweep.processes import Processes
 from traywise.flowsheets.studies.sweep.study import Study, read_study
 from traywise.flowsheets.studies.sweep.table import Results
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput
 from traywise.solvers import ipopt
 
@@ -26,7 +26,7 @@ MAX_WORKERS = 256
 
 
 def sweep(
-    bench: Bench,
+    workspace: Workspace,
     *,
     vary: Any = None,
     report: Any = None,
@@ -39,7 +39,7 @@ def sweep(
     solver: str = "auto",
 ) -> Results:
     _check_options(csv, resume, workers, scheduler, solver)
-    study = read_study(bench, vary, report, cases, solver)
+    study = read_study(workspace, vary, report, cases, solver)
     if study.has_additions and (workers > 1 or scheduler):
         raise InvalidInput(
             "sweep: the constraints that were added to the model cannot be sent to other processes. "
@@ -99,7 +99,7 @@ def _solve(
         with closing(pool):
             yield from dispatch(pool, order, point)
         return
-    solver = PointSolver(study.bench, job.varied, job.reports, job.route)
+    solver = PointSolver(study.workspace, job.varied, job.reports, job.backend)
     with _interruptions() as interruptions:
         for index in map(int, order):
             row = solver.solve(point(index))

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from traywise.flowsheets.case.sweep import SweepTable
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import display_units
 from traywise.flowsheets.studies.sweep import points
 from traywise.flowsheets.studies.sweep.job import Job
@@ -20,7 +20,7 @@ from traywise.flowsheets.studies.sweep.order import solving_order
 from traywise.flowsheets.studies.sweep.points import Series
 from traywise.flowsheets.studies.sweep.table import Results
 from traywise.flowsheets.studies.varied import Varied, prepare, read_formula
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput, TraywiseError
 from traywise.models.core.formula import Formula
 from traywise.models.core.paths import Path, format_path, parse_path
@@ -38,7 +38,7 @@ _REBUILT = (
 
 @dataclass
 class Study:
-    bench: Bench
+    workspace: Workspace
     job: Job
     results: Results
     order: np.ndarray
@@ -48,7 +48,7 @@ class Study:
 
     def fingerprint(self) -> str:
         """Equal for two studies that have the same answers."""
-        job, plant = self.job, self.bench.plant()
+        job, plant = self.job, self.workspace.plant()
         added = [str(row.expr) for row in plant.added_rows()] if self.has_additions else []
         text = json.dumps([job.version, _plain(job.data), self.results.headers, added], sort_keys=True)
         digest = hashlib.sha256(text.encode() + (job.xy_table or b""))
@@ -63,11 +63,11 @@ def _plain(data: Any) -> Any:
     return list(map(_plain, data)) if isinstance(data, list | tuple) else str(data)
 
 
-def read_study(bench: Bench, vary: Any, report: Any, cases: Any, route: str) -> Study:
+def read_study(workspace: Workspace, vary: Any, report: Any, cases: Any, backend: str) -> Study:
     """Arguments that are None come from `[sweep]`. Either of `vary` and `cases` replaces both there."""
-    table = _table(bench, vary, report, cases)
+    table = _table(workspace, vary, report, cases)
     if cases is None and table.cases:
-        cases = bench.folder / os.path.expanduser(table.cases)
+        cases = workspace.folder / os.path.expanduser(table.cases)
     if cases is None and not table.vary:
         raise InvalidInput(
             "sweep: there is nothing to vary. Add [sweep.vary] with a line such as "
@@ -76,30 +76,34 @@ def read_study(bench: Bench, vary: Any, report: Any, cases: Any, route: str) -> 
     columns = points.grid(table.vary) if cases is None else points.cases(cases)
     order = solving_order(columns, is_grid=cases is None)
 
-    has_additions = bool(bench.built and bench.built.has_additions() and bench.plant().has_additions())
+    has_additions = bool(
+        workspace.built and workspace.built.has_additions() and workspace.plant().has_additions()
+    )
     if has_additions and any(column.is_whole for column in columns):
         raise InvalidInput(_REBUILT)
     with warnings.catch_warnings():
         # Stop at the rebuild, before the lost constraints show up as missing specs.
         warnings.filterwarnings("error", _ANEW)
         try:
-            bench, varied = _prepare(bench, columns, order, "sweep.vary" if cases is None else "sweep.cases")
+            workspace, varied = _prepare(
+                workspace, columns, order, "sweep.vary" if cases is None else "sweep.cases"
+            )
         except UserWarning as warning:
             if not str(warning).startswith(_ANEW):
                 raise
             raise InvalidInput(_REBUILT) from None
-    plant = bench.plant()
+    plant = workspace.plant()
 
     names = [column.name for column in columns]
     texts = [text.strip() for text in table.report or _usual_report(plant, varied)]
     reports = {text: read_formula(plant, text, "sweep.report") for text in texts if text not in names}
     if len(order) * (len(names) + len(reports)) > MAX_CELLS:
         raise InvalidInput(f"sweep: the table would pass the limit of {MAX_CELLS:,} numbers. Report less.")
-    xy_file = bench.folder / plant.case.thermo.table if plant.case.thermo.table else None
+    xy_file = workspace.folder / plant.case.thermo.table if plant.case.thermo.table else None
     xy_table = xy_file.expanduser().read_bytes() if xy_file else None
     return Study(
-        bench,
-        Job(bench.data, bench.parameters, xy_table, varied, reports, route),
+        workspace,
+        Job(workspace.data, workspace.parameters, xy_table, varied, reports, backend),
         Results(columns, list(reports), _display(plant, columns, reports)),
         order,
         [pathlib.Path(file).expanduser() for file in (cases, xy_file) if isinstance(file, str | os.PathLike)],
@@ -107,11 +111,11 @@ def read_study(bench: Bench, vary: Any, report: Any, cases: Any, route: str) -> 
     )
 
 
-def _table(bench: Bench, vary: Any, report: Any, cases: Any) -> SweepTable:
+def _table(workspace: Workspace, vary: Any, report: Any, cases: Any) -> SweepTable:
     if vary is not None and cases is not None:
         raise InvalidInput("sweep: give vary or cases, not both.")
-    key = find("sweep", map(str, bench.data))
-    written = bench.data[key] if key else {}
+    key = find("sweep", map(str, workspace.data))
+    written = workspace.data[key] if key else {}
     given = {"vary": vary, "report": [report] if isinstance(report, str) else report}
     given = {key: value for key, value in given.items() if value is not None}
     replaced = {*given, *(("vary", "cases") if vary is not None or cases is not None else ())}
@@ -121,8 +125,8 @@ def _table(bench: Bench, vary: Any, report: Any, cases: Any) -> SweepTable:
 
 
 def _prepare(
-    bench: Bench, columns: Sequence[Series], order: np.ndarray, where: str
-) -> tuple[Bench, list[Varied]]:
+    workspace: Workspace, columns: Sequence[Series], order: np.ndarray, where: str
+) -> tuple[Workspace, list[Varied]]:
     """At the first point. One bad point is only a row, so others are tried before the study is refused."""
     first, errors = order[0], []
     same_layout = np.all([c.values == c.values[first] for c in columns if c.is_whole] or True, axis=0)
@@ -130,13 +134,13 @@ def _prepare(
     for row in dict.fromkeys([first, alike[len(alike) // 2], order[len(order) // 2], order[-1]]):
         try:
             wanted = {c.name: c.quantity(row) for c in columns}
-            return prepare(bench, wanted, where, overwrite=True)
+            return prepare(workspace, wanted, where, overwrite=True)
         except TraywiseError as error:
             errors.append(error)
     raise errors[:2][-1]
 
 
-def _usual_report(plant: Plant, varied: Sequence[Varied]) -> list[str]:
+def _usual_report(plant: FlowsheetModel, varied: Sequence[Varied]) -> list[str]:
     """The reflux ratios and duties, and each product's flow and composition."""
     paths: list[Path] = [
         (name, key)
@@ -150,7 +154,7 @@ def _usual_report(plant: Plant, varied: Sequence[Varied]) -> list[str]:
 
 
 def _display(
-    plant: Plant, columns: Sequence[Series], reports: Mapping[str, Formula]
+    plant: FlowsheetModel, columns: Sequence[Series], reports: Mapping[str, Formula]
 ) -> dict[str, tuple[str, str]]:
     units = display_units(plant)
     display = {column.name: (column.dimension, column.unit) for column in columns}

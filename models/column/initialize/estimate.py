@@ -11,7 +11,7 @@ from traywise.models.column.column import Column
 from traywise.models.column.initialize.growth import grow
 from traywise.models.column.initialize.profile import Profile
 from traywise.models.column.initialize.regenerator import is_regenerator, start_regenerator
-from traywise.models.column.initialize.targets import choose_handles
+from traywise.models.column.initialize.targets import choose_ratios
 from traywise.models.core.maths import total
 from traywise.models.core.roots import rising_root
 from traywise.models.phases import HEAT_SCALE, assign, load_phases
@@ -20,13 +20,13 @@ from traywise.models.thermo import flash
 from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE, Mixture
 
 if TYPE_CHECKING:
-    from traywise.flowsheets.model import Plant
+    from traywise.flowsheets.model import FlowsheetModel
 
 SWEEPS = 12
 UNSETTLED = 0.05
 
 
-def start_column(column: Column, plant: "Plant") -> None:
+def start_column(column: Column, plant: "FlowsheetModel") -> None:
     profile = _fed_profile(column, plant.mixture)
     with np.errstate(all="ignore"):
         if is_regenerator(column, profile):
@@ -39,35 +39,35 @@ def start_column(column: Column, plant: "Plant") -> None:
 
 
 def _fed_profile(column: Column, mixture: Mixture) -> Profile:
-    layout, count = column.layout, len(column.stages)
+    config, count = column.config, len(column.stages)
     P = np.array([[value(a) + depth * (value(b) - value(a))] for a, b, depth in column.pressure_profile()])
     fed, vapor_fed, heat_fed = np.zeros((count, len(mixture.names))), np.zeros(count), np.zeros(count)
     for j, duty in column.heat.items():
         heat_fed[j] = duty.value if duty.parent_component() is column.block.given else 0.0
     gas = np.full(len(mixture.names), flash.SMALLEST_FRACTION)
     for stream in column.inlets:
-        j = layout.stage(layout.feeds[stream.name])
+        j = config.stage(config.feeds[stream.name])
         if "vapor_fraction" not in stream.known and stream.block.vapor_fraction.fixed:
             # A feed without a state counts as the phase that most of it would be in the column.
             split = flash.flash_at_temperature(mixture, stream.values().z, P[j, 0], _temperature(column))
-            stream.block.vapor_fraction.fix(float(split.extent > 0.5))
+            stream.block.vapor_fraction.fix(float(split.extended_vapor_fraction > 0.5))
         state = stream.values()
         made = np.clip(state.vapor_fraction, 0, 1)
-        if layout.energy == "constant_molar_overflow":
-            made = value(stream.vapor_made())
+        if config.energy == "constant_molar_overflow":
+            made = value(stream.one_minus_q())
         fed[j] += state.flows
         vapor_fed[j] += state.flow * made
         heat_fed[j] += state.flow * state.enthalpy
         gas += [value(flow) * (j == count - 1) for flow in stream.vapor_flows()]
     efficiency = np.ones_like(fed)
-    for number in range(1, layout.trays + 1):
+    for number in range(1, config.trays + 1):
         if given := column.efficiencies(number):
-            efficiency[layout.stage(number)] = [min(value(e), 1.0) for e in given]
-    return Profile(layout, mixture, P, fed + FLOOR, vapor_fed, heat_fed, efficiency, gas / gas.sum())
+            efficiency[config.stage(number)] = [min(value(e), 1.0) for e in given]
+    return Profile(config, mixture, P, fed + FLOOR, vapor_fed, heat_fed, efficiency, gas / gas.sum())
 
 
 def _temperature(column: Column) -> float:
-    if column.layout.energy == "isothermal":
+    if column.config.energy == "isothermal":
         return value(column.given.get(("temperature",), NOMINAL_TEMPERATURE))
     states = [stream.values() for stream in column.inlets]
     # A liquid holds about three times the heat of a gas.
@@ -77,20 +77,20 @@ def _temperature(column: Column) -> float:
 
 def _is_wide_boiling(column: Column, profile: Profile) -> bool:
     """Whether the feeds set the temperatures and the summations the flows, not the other way round."""
-    layout = column.layout
-    if layout.energy != "balance" or layout.has_condenser or layout.has_reboiler:
-        return layout.energy == "isothermal"
+    config = column.config
+    if config.energy != "balance" or config.has_condenser or config.has_reboiler:
+        return config.energy == "isothermal"
     z = profile.fed.sum(axis=0) / profile.fed.sum()
     ln_k = profile.mixture.ln_k_estimate(np.array([_temperature(column)]), profile.P[0], z)
     return bool(np.log(z @ np.exp(ln_k)) + np.log(z @ np.exp(-ln_k)) > 1.5)
 
 
-def _sum_rates(column: Column, profile: Profile, plant: "Plant") -> None:
+def _sum_rates(column: Column, profile: Profile, plant: "FlowsheetModel") -> None:
     mixture, z = profile.mixture, profile.fed.sum(axis=0) / profile.fed.sum()
     profile.T = np.full_like(profile.P, _temperature(column))
     mixture.check_conditions(profile.T, profile.P)
-    if column.handles:
-        choose_handles(plant, column, profile, 0 * z, HEAT_SCALE, 0)
+    if column.default_specs:
+        choose_ratios(plant, column, profile, 0 * z, HEAT_SCALE, 0)
     profile.balance_flows(energy=False)
     liquid = min((stream.values() for stream in column.inlets), key=lambda state: state.vapor_fraction)
     profile.x = np.tile(liquid.z, (len(profile.P), 1))
@@ -130,8 +130,8 @@ def _rough_temperature(
     return rising_root(imbalance, NOMINAL_TEMPERATURE + 0 * P, 30.0, (60.0, 900.0), 1e-3)
 
 
-def _bubble_point(column: Column, profile: Profile, plant: "Plant") -> None:
-    layout, mixture, fed = column.layout, profile.mixture, profile.fed.sum(axis=0)
+def _bubble_point(column: Column, profile: Profile, plant: "FlowsheetModel") -> None:
+    config, mixture, fed = column.config, profile.mixture, profile.fed.sum(axis=0)
     z, P = fed / fed.sum(), profile.P.mean(axis=0)
     # Half of what can change phase is vapour.
     stays = [
@@ -142,12 +142,12 @@ def _bubble_point(column: Column, profile: Profile, plant: "Plant") -> None:
     T = _rough_temperature(mixture, P, z, np.array([share]))
     ln_alpha = np.clip(mixture.ln_k_estimate(T, P, z), -15, 15)
     latent = _latent(mixture, T, P, z, ln_alpha)
-    up, branches = choose_handles(plant, column, profile, ln_alpha, latent, plant.aim.branch)
+    up, branches = choose_ratios(plant, column, profile, ln_alpha, latent, plant.aim.branch)
     plant.aim.branches = max(plant.aim.branches, branches)
 
     ends = np.array([fed * up, fed * (1 - up)]) + flash.SMALLEST_FRACTION
     ends /= total(ends)
-    if layout.has_reboiler or layout.has_condenser:
+    if config.has_reboiler or config.has_condenser:
         limits = _rough_temperature(mixture, profile.P[[0, -1]], ends, np.array([[0.95], [0.02]]))
     else:
         limits = np.full((2, 1), _temperature(column))
@@ -169,7 +169,7 @@ def _sweeps(column: Column, aim: dict[str, float], profile: Profile, is_guess: b
         ln_k = _ln_k(profile) if sweep > 2 else mixture.ln_k_estimate(profile.T, profile.P, profile.x)
         ln_k[0, column.stages[0].dissolved] = 0.0
         change = profile.bubble_point_sweep(np.exp(ln_k))
-        if column.layout.energy == "balance" and sweep > 1:
+        if column.config.energy == "balance" and sweep > 1:
             _update_flows(column, profile, aim)
         if change < 5e-3 and sweep > 3:
             break
@@ -196,7 +196,7 @@ def _latent(mixture: Mixture, T: np.ndarray, P: np.ndarray, z: np.ndarray, ln_k:
 
 def _update_flows(column: Column, profile: Profile, aim: dict[str, float]) -> None:
     """Energy balances, with more reflux or boil-up than `aim` if a section would otherwise run dry."""
-    key = next((key for key in ("reflux_ratio", "boilup_ratio") if key in column.handles), None)
+    key = next((key for key in ("reflux_ratio", "boilup_ratio") if key in column.default_specs), None)
     for factor in (1.0, 1.3, 1.8, 2.5, 4.0):
         profile.ratios = aim | ({key: factor * (aim[key] + 0.3) - 0.3} if key else {})
         if profile.balance_flows(energy=True):
@@ -206,31 +206,33 @@ def _update_flows(column: Column, profile: Profile, aim: dict[str, float]) -> No
     profile.balance_flows(energy=False)
 
 
-def _load(column: Column, profile: Profile, plant: "Plant") -> None:
-    layout, mixture, block = column.layout, profile.mixture, column.block
+def _load(column: Column, profile: Profile, plant: "FlowsheetModel") -> None:
+    config, mixture, block = column.config, profile.mixture, column.block
     T, P, x, y, L, V = profile.T, profile.P, profile.x, profile.y, profile.L, profile.V
     load_phases(column.stages, mixture, T, P, x, y)
     for j, stage in enumerate(column.stages):
-        assign([stage.liquid.flow, stage.vapor.flow, stage.block.closure], [L[j], V[j], 0.0])
+        assign([stage.liquid.flow, stage.vapor.flow, stage.block.balance_slack], [L[j], V[j], 0.0])
         if (star := stage.block.component("ln_y_star")) is not None:
             assign(star.values(), np.log(x[j]) + mixture.ln_k(T[j], P[j], x[j], y[j]))
-    if layout.has_reboiler:
+    if config.has_reboiler:
         profile.ratios["boilup_ratio"] = V[-1] / L[-1]
-    for name in layout.side_draws:
+    for name in config.side_draws:
         profile.ratios[f"draw_fraction.{name}"] = 1 - 1 / (1 + profile.ratios[f"draw_ratio.{name}"])
     given = {spec.path[1]: spec.target for spec in plant.active_specs() if spec.path[0] == column.name}
-    assign(column.handles.values(), [given.get(key) or profile.ratios[key] for key in column.handles])
+    assign(
+        column.default_specs.values(), [given.get(key) or profile.ratios[key] for key in column.default_specs]
+    )
 
     top_T = T[0, 0]
     if column.reflux_state is not None:
         top_T -= column.given["subcooling",].value
         column.reflux_state.load(mixture, flash.flash_at_temperature(mixture, x[0], P[0, 0], top_T), P[0, 0])
     flows = [profile.top, L[-1]]
-    for name, (tray, phase) in layout.side_draws.items():
+    for name, (tray, phase) in config.side_draws.items():
         flows.append(
-            profile.ratios[f"draw_ratio.{name}"] * (L if phase == "liquid" else V)[layout.stage(tray)]
+            profile.ratios[f"draw_ratio.{name}"] * (L if phase == "liquid" else V)[config.stage(tray)]
         )
-    for stream, (j, phase), flow in zip(column.outlets, layout.product_places(), flows):
+    for stream, (j, phase), flow in zip(column.outlets, config.product_places(), flows):
         heat = getattr(column.stages[j], phase).enthalpy
         z, temperature = (x if phase == "liquid" else y)[j], top_T if stream is column.outlets[0] else T[j, 0]
         stream.load(

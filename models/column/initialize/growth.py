@@ -20,9 +20,9 @@ def grow(tall: Profile, sweep: Callable[[Profile, bool], float]) -> float:
 
     `sweep` refines a profile, and is told whether that is a first guess.
     """
-    layout = tall.layout
-    trays = [*layout.feeds.values(), *(tray for tray, _ in layout.side_draws.values())]
-    ends = np.unique([0, *map(layout.stage, trays), *np.flatnonzero(tall.heat_fed), len(tall.P) - 1])
+    config = tall.config
+    trays = [*config.feeds.values(), *(tray for tray, _ in config.side_draws.values())]
+    ends = np.unique([0, *map(config.stage, trays), *np.flatnonzero(tall.heat_fed), len(tall.P) - 1])
     longest = np.diff(ends).max(initial=0)
     if longest <= 1.5 * SHORT:
         return np.inf
@@ -42,19 +42,19 @@ def grow(tall: Profile, sweep: Callable[[Profile, bool], float]) -> float:
 
 
 def _of_stages(tall: Profile, kept: np.ndarray) -> Profile:
-    layout = tall.layout
+    config = tall.config
 
     def number(tray: int) -> int:
-        return int(np.searchsorted(kept, layout.stage(tray))) + 1 - layout.has_condenser
+        return int(np.searchsorted(kept, config.stage(tray))) + 1 - config.has_condenser
 
     shorter = replace(
-        layout,
-        trays=layout.trays - len(tall.P) + len(kept),
-        feeds={name: number(tray) for name, tray in layout.feeds.items()},
-        side_draws={name: (number(tray), phase) for name, (tray, phase) in layout.side_draws.items()},
+        config,
+        trays=config.trays - len(tall.P) + len(kept),
+        feeds={name: number(tray) for name, tray in config.feeds.items()},
+        side_draws={name: (number(tray), phase) for name, (tray, phase) in config.side_draws.items()},
     )
     arrays = {key: vars(tall)[key][kept] for key in ("P", "fed", "vapor_fed", "heat_fed", "efficiency")}
-    return replace(tall, layout=shorter, **arrays)
+    return replace(tall, config=shorter, **arrays)
 
 
 def _stretched(x: np.ndarray, ends: np.ndarray, lengths: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from traywise.models.column.column import Layout
+from traywise.models.column.column import ColumnConfig
 from traywise.models.core.maths import total
 from traywise.models.thermo.flash import SMALLEST_FRACTION, TEMPERATURES
 from traywise.models.thermo.mixture import Mixture
@@ -15,9 +15,9 @@ LEAST_FLOW = 1e-3
 
 @dataclass
 class Profile:
-    """Arrays have a row for each stage. `ratios` are the column's handles."""
+    """Arrays have a row for each stage. `ratios` are the column's default specs."""
 
-    layout: Layout
+    config: ColumnConfig
     mixture: Mixture
     P: np.ndarray
     fed: np.ndarray
@@ -38,14 +38,14 @@ class Profile:
     def draws(self, phase: str) -> np.ndarray:
         """Each stage's side draws, as a multiple of the flow that goes on."""
         ratios = np.zeros(len(self.P))
-        for name, (tray, drawn) in self.layout.side_draws.items():
-            ratios[self.layout.stage(tray)] += self.ratios[f"draw_ratio.{name}"] * (drawn == phase)
+        for name, (tray, drawn) in self.config.side_draws.items():
+            ratios[self.config.stage(tray)] += self.ratios[f"draw_ratio.{name}"] * (drawn == phase)
         return ratios
 
     def outflows(self) -> tuple[np.ndarray, np.ndarray]:
         """Liquid and vapour that leave each stage, draws included."""
         liquid = self.L * (1 + self.draws("liquid"))
-        liquid[0] += self.top * (self.layout.condenser == "total")
+        liquid[0] += self.top * (self.config.condenser == "total")
         return liquid, self.V * (1 + self.draws("vapor"))
 
     def enthalpies(self) -> tuple[np.ndarray, np.ndarray]:
@@ -58,7 +58,7 @@ class Profile:
 
     def balance_flows(self, energy: bool) -> bool:
         """L and V by energy balances or constant molar overflow. False if any had to be kept positive."""
-        layout, count = self.layout, len(self.P)
+        config, count = self.config, len(self.P)
         h, H = self.enthalpies() if energy else (np.zeros(count), np.ones(count))
         heat = self.heat_fed if energy else self.vapor_fed
         U, W, F = self.draws("liquid"), self.draws("vapor"), self.fed.sum(axis=1)
@@ -67,30 +67,30 @@ class Profile:
         L, V = np.zeros((count + 1, 2)), np.zeros((count + 1, 2))
         V[0] = top
         for j in range(count):
-            if j == 0 and layout.has_condenser:
+            if j == 0 and config.has_condenser:
                 L[0] = self.ratios["reflux_ratio"] * top
-                V[0], V[1] = top * (layout.condenser == "partial"), L[0] + top
+                V[0], V[1] = top * (config.condenser == "partial"), L[0] + top
                 continue
-            if j < count - 1 or not layout.has_reboiler:
+            if j < count - 1 or not config.has_reboiler:
                 gained = (
                     V[j] * (1 + W[j]) * (H[j] - h[j]) - L[j - 1] * (h[j - 1] - h[j]) - heat[j] + F[j] * h[j]
                 )
                 V[j + 1] = gained / max(H[min(j + 1, count - 1)] - h[j], 0.1 * (H - h).mean())
             L[j] = (L[j - 1] + V[j + 1] + F[j] - V[j] * (1 + W[j])) / (1 + U[j])
-        if not layout.has_reboiler:
+        if not config.has_reboiler:
             miss = V[count]
-        elif layout.has_condenser:
+        elif config.has_condenser:
             miss = top - self.ratios["top_share"] * (top + L[count - 1])
         else:
             miss = V[count - 1] - self.ratios["boilup_ratio"] * L[count - 1]
         D = miss[0] / (miss[0] - miss[1])
         L, V = (flows[:count] @ [1 - D, D] for flows in (L, V))
         least = LEAST_FLOW * min(F.sum(), max(V.max(), LEAST_FLOW * F.sum()))
-        skip = int(layout.has_condenser)
+        skip = int(config.has_condenser)
         self.L, self.V, self.top = np.maximum(L, least), np.maximum(V, least), max(D, 1e-3 * least)
-        if layout.has_condenser:
-            self.V[0] = self.top * (layout.condenser == "partial")
-        if layout.has_reboiler:
+        if config.has_condenser:
+            self.V[0] = self.top * (config.condenser == "partial")
+        if config.has_reboiler:
             self.L[-1] = max(L[-1], 1e-3 * least)
         return bool(V[skip:].min() > least and L[skip:-1].min(initial=np.inf) > least)
 
@@ -125,7 +125,7 @@ class Profile:
     def bubble_point_sweep(self, K: np.ndarray) -> float:
         """The summations correct the temperatures. Returns the size of the change."""
         x, y = self.balance_components(K)
-        if self.layout.has_reboiler and self.layout.has_condenser:
+        if self.config.has_reboiler and self.config.has_condenser:
             x = x * self._theta_correction(x, y)
         self.x = np.maximum(x / total(x), SMALLEST_FRACTION)
         excess = total(K * self.x)

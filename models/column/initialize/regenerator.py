@@ -9,7 +9,7 @@ from traywise.models.column.initialize.profile import Profile
 from traywise.models.thermo import flash
 
 if TYPE_CHECKING:
-    from traywise.flowsheets.model import Plant
+    from traywise.flowsheets.model import FlowsheetModel
 
 LEAN_LOADING = 0.22
 STEAM = 3.3
@@ -18,7 +18,7 @@ OVERHEAD_WATER = 0.8
 """And the water that leaves the top tray with it."""
 
 
-def lean_loadings(plant: "Plant") -> dict[int, float]:
+def lean_loadings(plant: "FlowsheetModel") -> dict[int, float]:
     """The least that the specs ask of each acid gas, or else a usual total shared as in the feeds."""
     names, fed = plant.mixture.names, plant.fed()
     gases = [names.index(name) for name in plant.mixture.acid_gases()]
@@ -29,12 +29,12 @@ def lean_loadings(plant: "Plant") -> dict[int, float]:
 
 def is_regenerator(column: Column, profile: Profile) -> bool:
     roles, fed = profile.mixture.roles, profile.fed.sum(axis=0)
-    return bool(roles and column.layout.has_reboiler and fed[roles["MEA"]] > 0.01 * fed.sum())
+    return bool(roles and column.config.has_reboiler and fed[roles["MEA"]] > 0.01 * fed.sum())
 
 
-def start_regenerator(column: Column, profile: Profile, plant: "Plant") -> None:
+def start_regenerator(column: Column, profile: Profile, plant: "FlowsheetModel") -> None:
     """The loading falls steadily below the feed, and wet acid gas rises above it."""
-    mixture, layout, fed = profile.mixture, column.layout, profile.fed.sum(axis=0)
+    mixture, config, fed = profile.mixture, column.config, profile.fed.sum(axis=0)
     amine, water = mixture.roles["MEA"], mixture.roles["water"]
     lean = np.where([name in mixture.noncondensable for name in mixture.names], 1e-30 * fed, fed)
     for i, loading in lean_loadings(plant).items():
@@ -52,10 +52,10 @@ def start_regenerator(column: Column, profile: Profile, plant: "Plant") -> None:
     asked = {
         spec.path[1:]: spec.target
         for spec in plant.active_specs()
-        if spec.path[0] in (column.name, layout.top)
+        if spec.path[0] in (column.name, config.top)
     }
     for j in range(first):
-        if j == 0 and layout.has_condenser:
+        if j == 0 and config.has_condenser:
             split = flash.flash_at_temperature(
                 mixture, gas / gas.sum(), profile.P[0, 0], asked.get(("temperature",), 315.0)
             )
@@ -64,15 +64,15 @@ def start_regenerator(column: Column, profile: Profile, plant: "Plant") -> None:
         profile.T[j], profile.x[j], profile.y[j] = split.temperature, split.x, split.y
 
     steam = asked.get(("reboiler_duty",), STEAM * released * 4e4) / 4e4
-    profile.top = released / (1 - profile.y[0, water]) if layout.has_condenser else gas.sum()
-    reflux = max(gas.sum() - profile.top, 0.1 * released) * layout.has_condenser
+    profile.top = released / (1 - profile.y[0, water]) if config.has_condenser else gas.sum()
+    reflux = max(gas.sum() - profile.top, 0.1 * released) * config.has_condenser
     profile.V = profile.top + reflux + np.sqrt(depth[:, 0]) * (steam - profile.top - reflux)
     entered = np.cumsum(profile.fed.sum(axis=1))
     profile.L = np.maximum(entered + np.append(profile.V[1:], 0.0) - profile.top, 0.05 * released)
-    if layout.has_condenser:
-        profile.V[0] = profile.top * (layout.condenser == "partial")
+    if config.has_condenser:
+        profile.V[0] = profile.top * (config.condenser == "partial")
     profile.ratios = {"reflux_ratio": reflux / profile.top} | {
-        f"draw_ratio.{name}": 0.1 for name in layout.side_draws
+        f"draw_ratio.{name}": 0.1 for name in config.side_draws
     }
     for (name, key, *draw), target in ((spec.path, spec.target) for spec in plant.active_specs()):
         if name == column.name and key == "draw_fraction":

@@ -14,25 +14,30 @@ from traywise.models.stream.paths import BY_COMPONENT, BY_MASS, stream_quantity
 from traywise.models.stream.stream import State
 
 if TYPE_CHECKING:
-    from traywise.flowsheets.model import Plant
+    from traywise.flowsheets.model import FlowsheetModel
 
 DRAW = 0.1
 """The share of the feed that a side draw takes, if no spec says."""
 
 
-def choose_handles(
-    plant: "Plant", column: Column, profile: Profile, ln_alpha: np.ndarray, latent: float, branch: int
+def choose_ratios(
+    plant: "FlowsheetModel",
+    column: Column,
+    profile: Profile,
+    ln_alpha: np.ndarray,
+    latent: float,
+    branch: int,
 ) -> tuple[np.ndarray, int]:
     """Set `profile.ratios`. Returns each component's share that should go up, and the number of branches."""
-    layout, fed = column.layout, profile.fed.sum(axis=0)
+    config, fed = column.config, profile.fed.sum(axis=0)
     F, vapor_fed = float(fed.sum()), float(profile.vapor_fed.sum())
     targets = {spec.path: spec.target for spec in plant.active_specs()}
     own = {path[1]: target for path, target in targets.items() if path[0] == column.name}
-    drawn = {name: min(_drawn(plant, name, targets, fed) or DRAW * F, 0.9 * F) for name in layout.side_draws}
+    drawn = {name: min(_drawn(plant, name, targets, fed) or DRAW * F, 0.9 * F) for name in config.side_draws}
     middle = np.average(np.arange(len(profile.P)), weights=profile.fed.sum(axis=1))
-    above = sum(flow for name, flow in drawn.items() if layout.stage(layout.side_draws[name][0]) < middle)
+    above = sum(flow for name, flow in drawn.items() if config.stage(config.side_draws[name][0]) < middle)
     left = max(F - sum(drawn.values()), 0.05 * F)
-    returned = vapor_fed - sum(flow for name, flow in drawn.items() if layout.side_draws[name][1] == "vapor")
+    returned = vapor_fed - sum(flow for name, flow in drawn.items() if config.side_draws[name][1] == "vapor")
 
     # Each spec on a flow is a line a D + b V = c, in the top product D and the vapour V at the top.
     lines = {
@@ -41,23 +46,23 @@ def choose_handles(
         "boilup_ratio": lambda s: (s, 1.0, s * left + returned),
         "boilup": lambda flow: (0.0, 1.0, flow + returned),
         "reboiler_duty": lambda duty: (0.0, 1.0, duty / latent + returned),
-        "condenser_duty": lambda duty: (-float(layout.condenser == "partial"), 1.0, -duty / latent),
+        "condenser_duty": lambda duty: (-float(config.condenser == "partial"), 1.0, -duty / latent),
     }
     known = [lines[key](target) for key, target in own.items() if key in lines]
-    known += [(1.0, -1.0, 0.0)] * (not layout.has_condenser) + [(0.0, 1.0, returned)] * (
-        not layout.has_reboiler
+    known += [(1.0, -1.0, 0.0)] * (not config.has_condenser) + [(0.0, 1.0, returned)] * (
+        not config.has_reboiler
     )
     D = V = None
     if len(known) > 1 and abs(np.linalg.det(np.array(known)[:2, :2])) > 1e-9:
         D, V = np.linalg.solve(np.array(known)[:2, :2], np.array(known)[:2, 2])
-    elif (layout.top, "flow") in targets:
-        D = targets[layout.top, "flow"]
-    elif (layout.bottom, "flow") in targets:
-        D = left - targets[layout.bottom, "flow"]
+    elif (config.top, "flow") in targets:
+        D = targets[config.top, "flow"]
+    elif (config.bottom, "flow") in targets:
+        D = left - targets[config.bottom, "flow"]
     D = None if D is None else float(np.clip(D, 1e-4 * left, (1 - 1e-4) * left))
 
     stages = float(profile.efficiency.min(axis=1).sum())
-    wanted = {path: t for path, t in targets.items() if path[0] in (layout.top, layout.bottom)}
+    wanted = {path: t for path, t in targets.items() if path[0] in (config.top, config.bottom)}
     splits = _fit_split(
         plant, column, fed, ln_alpha, stages, wanted, None if D is None else D + above, F - left
     )
@@ -69,32 +74,36 @@ def choose_handles(
     if V is None:
         least = _underwood(fed, up, ln_alpha, vapor_fed)
         V = D + above + max(least - D, 0.3 * D) * min(1.15 + 2.5 * (sharpness / stages) ** 3, 4)
-    V = max(V, 1.05 * (D + above) if layout.has_condenser else D, returned + 0.05 * min(D, left - D))
+    V = max(V, 1.05 * (D + above) if config.has_condenser else D, returned + 0.05 * min(D, left - D))
 
     ratios = {
         "reflux_ratio": V / D - 1,
         "top_share": D / left,
         "boilup_ratio": own.get("boilup_ratio") or (V - returned) / (left - D),
     }
-    for name, (tray, phase) in layout.side_draws.items():
-        j = layout.stage(tray)
+    for name, (tray, phase) in config.side_draws.items():
+        j = config.stage(tray)
         liquid = V - D + (profile.fed.sum(axis=1) - profile.vapor_fed)[: j + 1].sum() - drawn[name]
         onward = liquid if phase == "liquid" else V - profile.vapor_fed[:j].sum()
         ratios[f"draw_ratio.{name}"] = drawn[name] / max(onward, 0.1 * drawn[name])
         if (fraction := targets.get((column.name, "draw_fraction", name))) is not None:
             ratios[f"draw_ratio.{name}"] = fraction / max(1 - fraction, 1e-3) + 1e-6
-    profile.ratios = ratios | {key: handle.value for key, handle in column.handles.items() if handle.fixed}
+    profile.ratios = ratios | {
+        key: variable.value for key, variable in column.default_specs.items() if variable.fixed
+    }
     return up, len(splits)
 
 
-def _drawn(plant: "Plant", name: str, targets: Mapping[Path, float], fed: np.ndarray) -> float | None:
+def _drawn(
+    plant: "FlowsheetModel", name: str, targets: Mapping[Path, float], fed: np.ndarray
+) -> float | None:
     if (name, "mass_flow") in targets:
         return targets[name, "mass_flow"] * fed.sum() / (fed @ plant.masses())
     return targets.get((name, "flow"))
 
 
 def _fit_split(
-    plant: "Plant",
+    plant: "FlowsheetModel",
     column: Column,
     fed: np.ndarray,
     ln_alpha: np.ndarray,
@@ -124,7 +133,7 @@ def _fit_split(
 
     def reached(n: np.ndarray, c: np.ndarray) -> dict[Path, np.ndarray]:
         states = {}
-        for name, share in zip((column.layout.top, column.layout.bottom), shares(n, c)):
+        for name, share in zip((column.config.top, column.config.bottom), shares(n, c)):
             flows = fed[:, None, None] * share + 1e-200
             states[name] = State(flows.sum(axis=0) * (1 - drawn / fed.sum()), flows / flows.sum(axis=0))
         found = {}

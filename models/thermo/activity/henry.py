@@ -52,7 +52,7 @@ class Solubility:
 
 
 @dataclass(frozen=True)
-class Solute:
+class HenrySolute:
     """A user's formula holds for the whole liquid. Otherwise ln H is the mean over the solvents."""
 
     formula: UserFormula | None
@@ -93,11 +93,11 @@ class Solute:
         return lines
 
 
-def find_solute(components: Components, name: str, solvents: Sequence[str]) -> Solute:
+def find_solute(components: Components, name: str, solvents: Sequence[str]) -> HenrySolute:
     if formula := components.given[name].formulas.get("henry_constant"):
         components.sources[f"{name}: Henry's constant"] = "given"
-        return Solute(formula, {})
-    return Solute(None, {solvent: _solubility(components, name, solvent) for solvent in solvents})
+        return HenrySolute(formula, {})
+    return HenrySolute(None, {solvent: _solubility(components, name, solvent) for solvent in solvents})
 
 
 def _solubility(components: Components, name: str, solvent: str) -> Solubility:

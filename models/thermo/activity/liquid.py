@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from traywise.models.core.maths import Array, columns, is_symbolic, is_zero, scalar, total
-from traywise.models.thermo.activity.henry import Solute
+from traywise.models.thermo.activity.henry import HenrySolute
 from traywise.models.thermo.activity.solvent import Solvent
 from traywise.models.thermo.ideal import Raoult
 from traywise.models.thermo.mixture import Phase
@@ -21,13 +21,13 @@ _DILUTE = 0.1
 
 
 @dataclass(kw_only=True)
-class Solution(Raoult):
+class ActivityLiquid(Raoult):
     """Activity coefficients and Henry's constants depend on the composition of the gas-free liquid."""
 
     solvent: Solvent | None
     solvents: tuple[str, ...]
     """The components that are not gases, beginning with those of `solvent`."""
-    solutes: dict[str, Solute]
+    solutes: dict[str, HenrySolute]
     heat_of_mixing: bool
 
     @cached_property
@@ -66,7 +66,7 @@ class Solution(Raoult):
                 enthalpy = enthalpy + scalar(x[..., i : i + 1]) * slope
         return change, enthalpy
 
-    def liquid(self, T: Array, P: Array, x: Array, internal: Array | None = None) -> Phase:
+    def liquid(self, T: Array, P: Array, x: Array, auxiliary: Array | None = None) -> Phase:
         ideal = super().liquid(T, P, x)
         change, heat = self._departure(T, x, self.has_enthalpy)
         enthalpy = None if ideal.enthalpy is None else ideal.enthalpy + columns([R * heat], [0])

@@ -44,8 +44,8 @@ def cubic_mixture(
     return Cubic(
         names=names,
         has_enthalpy=enthalpy,
-        liquid_internals=1,
-        vapor_internals=1,
+        liquid_auxiliaries=1,
+        vapor_auxiliaries=1,
         sources=components.sources,
         warnings=components.warnings,
         equation=EQUATIONS[kind],
@@ -62,7 +62,7 @@ def cubic_mixture(
 
 @dataclass(kw_only=True, eq=False)
 class Cubic(Mixture):
-    """The internal unknown is ln w for a liquid and ln(Z - B) for a vapour: each hardly moves with P.
+    """The auxiliary unknown is ln w for a liquid and ln(Z - B) for a vapour: each hardly moves with P.
 
     For each component, b is the covolume over R, and s = sqrt(a / T) / R, so that q = s**2 / b if it is pure.
     """
@@ -94,11 +94,11 @@ class Cubic(Mixture):
         for (i, j), k in self._kij.items():
             self._unlike[i, j] = self._unlike[j, i] = np.nan if is_symbolic(k) else 1 - k
 
-    def liquid(self, T: Array, P: Array, x: Array, internal: Array | None = None) -> Phase:
-        return self._phase(T, P, x, internal, True)
+    def liquid(self, T: Array, P: Array, x: Array, auxiliary: Array | None = None) -> Phase:
+        return self._phase(T, P, x, auxiliary, True)
 
-    def vapor(self, T: Array, P: Array, y: Array, internal: Array | None = None) -> Phase:
-        return self._phase(T, P, y, internal, False)
+    def vapor(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Phase:
+        return self._phase(T, P, y, auxiliary, False)
 
     def ln_k(self, T: Array, P: Array, x: Array, y: Array) -> Array:
         s = self._attractions(T)[0]
@@ -124,17 +124,17 @@ class Cubic(Mixture):
         real: np.ndarray = (dense == (phase == "liquid")) & np.isfinite(w[..., 0])
         return real
 
-    def _phase(self, T: Array, P: Array, z: Array, internal: Array | None, liquid: bool) -> Phase:
+    def _phase(self, T: Array, P: Array, z: Array, auxiliary: Array | None, liquid: bool) -> Phase:
         if self._varied or any(map(is_symbolic, (T, P, z))):
-            assert internal is not None
-            return self._symbolic(T, P, z, internal, liquid)
+            assert auxiliary is not None
+            return self._symbolic(T, P, z, auxiliary, liquid)
         s, slope = self._attractions(T)
-        ln_phi, internal, residual, excess, weights = self._numeric(T, P, z, s, liquid, internal)
+        ln_phi, auxiliary, residual, excess, weights = self._numeric(T, P, z, s, liquid, auxiliary)
         enthalpy = None
         if self.ideal_gas:
             ideal = total(z * self.ideal_gas(T, 0.0, self.constants))
             enthalpy = ideal + R * T * (excess + total(z * slope * weights) / total(z))
-        return Phase(ln_phi, enthalpy, internal, residual)
+        return Phase(ln_phi, enthalpy, auxiliary, residual)
 
     def _attractions(self, T: Array) -> tuple[np.ndarray, np.ndarray]:
         """s and T ds/dT, on floats."""
@@ -144,14 +144,14 @@ class Cubic(Mixture):
             return _faded(hot * t, cold, knee * t, self._fades)
         return hot * t - cold, -0.5 * hot * t
 
-    def _state(self, B: Array, q: Array, internal: Array, liquid: bool) -> tuple[Array, Array, Array, Array]:
+    def _state(self, B: Array, q: Array, auxiliary: Array, liquid: bool) -> tuple[Array, Array, Array, Array]:
         """ln(Z - B), Z - 1, the integral of the attraction over the density, and the residual."""
         d1, d2 = self.equation.d1, self.equation.d2
         if liquid:
-            w = exp(internal)
-            free, ln_free = B * w, log(B) + internal
+            w = exp(auxiliary)
+            free, ln_free = B * w, log(B) + auxiliary
         else:
-            free, ln_free = exp(internal), internal
+            free, ln_free = exp(auxiliary), auxiliary
             w = free / B
         first, second = w + (1 + d1), w + (1 + d2)
         # As a logarithm the residual is concave about the liquid's root and convex about the vapour's.
@@ -160,27 +160,27 @@ class Cubic(Mixture):
         return ln_free, free + B - 1, integral if d1 - d2 == 1 else integral / (d1 - d2), residual
 
     def _numeric(
-        self, T: Array, P: Array, z: Array, s: Array, liquid: bool, internal: Array | None = None
+        self, T: Array, P: Array, z: Array, s: Array, liquid: bool, auxiliary: Array | None = None
     ) -> tuple[np.ndarray, ...]:
-        """ln phi, the internal unknown, its residual, Z - 1, and the factor of each s in ln phi."""
+        """ln phi, the auxiliary unknown, its residual, Z - 1, and the factor of each s in ln phi."""
         z = z / total(z)
         b, zs = total(z * self._b), z * s
         pull = zs @ self._unlike if self._kij else total(zs)
         B, q = b * P / T, total(zs * pull) / b
-        if internal is None:
+        if auxiliary is None:
             w = self.equation.free_volume(B, q, liquid)
-            internal = np.log(w if liquid else B * w)
-        ln_free, excess, integral, residual = self._state(B, q, internal, liquid)
+            auxiliary = np.log(w if liquid else B * w)
+        ln_free, excess, integral, residual = self._state(B, q, auxiliary, liquid)
         weights = 2 * integral / b * pull
         return (
             (excess + q * integral) / b * self._b - weights * s - ln_free,
-            internal,
+            auxiliary,
             residual,
             excess,
             weights,
         )
 
-    def _symbolic(self, T: Array, P: Array, z: Array, internal: Array, liquid: bool) -> Phase:
+    def _symbolic(self, T: Array, P: Array, z: Array, auxiliary: Array, liquid: bool) -> Phase:
         """As `_numeric`, on lists, with every shared term built once."""
         s, slope, ideal = self._temperature_terms(T)
         T, P, z, b = _item(T), _item(P), z.tolist(), self._b.tolist()
@@ -193,7 +193,7 @@ class Cubic(Mixture):
                 unlike[i] = unlike[i] + k * zs[j] if i in unlike else k * zs[j]
         a = mean * mean - sum(zs[i] * term for i, term in unlike.items())
         b_mean, q = covolume / amount, a / (covolume * amount)
-        ln_free, excess, integral, residual = self._state(b_mean * P / T, q, internal[0], liquid)
+        ln_free, excess, integral, residual = self._state(b_mean * P / T, q, auxiliary[0], liquid)
         size, weight = (excess + q * integral) / b_mean, 2 * integral / covolume
         common = weight * mean
         weights = [common - weight * unlike[i] if i in unlike else common for i in range(len(z))]
@@ -204,7 +204,7 @@ class Cubic(Mixture):
             if unlike:
                 change = change - weight * sum(z[i] * slope[i] * term for i, term in unlike.items())
             enthalpy = symbols(_inner(z, ideal) + R * T * (excess + change / amount))
-        return Phase(ln_phi, enthalpy, internal, symbols(residual))
+        return Phase(ln_phi, enthalpy, auxiliary, symbols(residual))
 
     def _temperature_terms(self, T: Array) -> tuple[list[Array], list[Array], list[Array] | None]:
         """s, T ds/dT and the ideal gas's enthalpies. A tray's vapour reuses those of its liquid."""

@@ -21,7 +21,7 @@ GAS_VOLUME = 0.035
 """L/mol. It counts only as the solvent runs out, where it keeps the molarities finite."""
 
 NEUTRAL = -20.0
-"""A usual ln [H+], from which the first internal unknown is counted."""
+"""A usual ln [H+], from which the first auxiliary unknown is counted."""
 
 _REAL_AMINE = 0.03
 """The mass fraction of MEA below which a liquid is wash water or reflux."""
@@ -44,9 +44,9 @@ class Amine(Mixture):
     """ln(Psat / Pa) of MEA and water."""
     gas_enthalpies: Property | None
     equilibria: Equilibria = field(default_factory=Equilibria)
-    liquid_internals: int = 2
+    liquid_auxiliaries: int = 2
 
-    def liquid(self, T: Array, P: Array, x: Array, internal: Array | None = None) -> Phase:
+    def liquid(self, T: Array, P: Array, x: Array, auxiliary: Array | None = None) -> Phase:
         T, ln_p = scalar(T), log(scalar(P))
         parts = _parts(x if is_symbolic(x) else np.maximum(x, 1e-300) + 0 * T)
         own = {role: parts[i] for role, i in self.roles.items()}
@@ -59,11 +59,11 @@ class Amine(Mixture):
         # About the molarity of the salt, but smooth, and bounded by that of the amine.
         acid = sum(own[gas] for gas in ("CO2", "H2S") if gas in own)
         k = self.equilibria.ln_k(T, own["MEA"] / volume * (acid / (acid + own["MEA"])))
-        if internal is None:
+        if auxiliary is None:
             proton, free = speciate(k, totals[0], totals[1], totals[2])
-            internal = np.concatenate([proton - NEUTRAL, free], axis=-1)
+            auxiliary = np.concatenate([proton - NEUTRAL, free], axis=-1)
         else:
-            proton, free = _parts(internal)
+            proton, free = _parts(auxiliary)
             proton = proton + NEUTRAL
         species = Species(k, totals[0], totals[1], totals[2], proton, free)
         molarity = {name: exp(value) for name, value in species.ln_molarity.items()}
@@ -84,9 +84,9 @@ class Amine(Mixture):
             heats = self.equilibria.heats(T)
             reaction = sum(c * getattr(heats, name) for name, c in molarity.items())
             enthalpy = columns([sum(a * h for a, h in zip(parts, pure)) + volume * reaction], [0])
-        return Phase(columns(ln_k, x), enthalpy, internal, columns(species.residuals, [0, 0]))
+        return Phase(columns(ln_k, x), enthalpy, auxiliary, columns(species.residuals, [0, 0]))
 
-    def vapor(self, T: Array, P: Array, y: Array, internal: Array | None = None) -> Phase:
+    def vapor(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Phase:
         ln_phi = np.zeros(np.broadcast_shapes(np.shape(T), np.shape(P), np.shape(y)))
         if not self.gas_enthalpies:
             return Phase(ln_phi)

@@ -8,7 +8,6 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from enum import StrEnum
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -19,15 +18,9 @@ from traywise.figures.requests import KINDS, SWEEP_KINDS
 from traywise.flowsheets import examples
 from traywise.models.core.errors import InvalidInput, SolveFailed, TraywiseError, suggest
 from traywise.models.schema.files import parse_setting
+from traywise.solvers.backends import Backend
 
 INTERRUPTED = 130
-
-
-class Solver(StrEnum):
-    auto = "auto"
-    cyipopt = "cyipopt"
-    bundled = "bundled"
-    executable = "executable"
 
 
 CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A TOML file, or the name of an example.")]
@@ -40,7 +33,7 @@ SetOption = Annotated[
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print only the result, as JSON in SI units.")]
-SolverOption = Annotated[Solver, typer.Option(case_sensitive=False, help="The route to IPOPT.")]
+SolverOption = Annotated[Backend, typer.Option(case_sensitive=False, help="The backend for IPOPT.")]
 ReportOption = Annotated[str | None, typer.Option(metavar="FILE.html", help="Write a report, in one file.")]
 ExportOption = Annotated[
     str | None,
@@ -87,7 +80,7 @@ def _add_command(name: str, summary: str) -> None:
         case: CaseArgument,
         settings: SetOption = None,
         as_json: JsonOption = False,
-        solver: SolverOption = Solver.auto,
+        solver: SolverOption = Backend.auto,
         report: ReportOption = None,
         export: ExportOption = None,
         figures: FigureOption = None,
@@ -110,7 +103,7 @@ def sweep(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use a Dask cluster.")] = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
-    solver: SolverOption = Solver.auto,
+    solver: SolverOption = Backend.auto,
     report: ReportOption = None,
     export: ExportOption = None,
     figures: Annotated[list[str] | None, _figure_option(SWEEP_KINDS)] = None,
@@ -123,7 +116,13 @@ def sweep(
         from traywise.cli import sweep as sweep_command
 
         results = sweep_command.run(
-            case, sheet._bench, csv, resume=resume, workers=workers, scheduler=scheduler, solver=solver.value
+            case,
+            sheet._workspace,
+            csv,
+            resume=resume,
+            workers=workers,
+            scheduler=scheduler,
+            solver=solver.value,
         )
 
     def print_rows() -> None:
@@ -144,7 +143,7 @@ def sensitivities(
     ] = None,
     settings: SetOption = None,
     as_json: JsonOption = False,
-    solver: SolverOption = Solver.auto,
+    solver: SolverOption = Backend.auto,
     report: ReportOption = None,
     export: ExportOption = None,
     figures: FigureOption = None,
@@ -156,7 +155,7 @@ def sensitivities(
         outputs.spare_inputs(case, sheet)
         from traywise.flowsheets.studies import sensitivities as study
 
-        result = study.sensitivities(sheet._bench, of, to, solver.value)
+        result = study.sensitivities(sheet._workspace, of, to, solver.value)
 
     def contents() -> Any:
         """With the solution at which the derivatives hold."""
@@ -171,7 +170,7 @@ def fit(
     case: CaseArgument,
     settings: SetOption = None,
     as_json: JsonOption = False,
-    solver: SolverOption = Solver.auto,
+    solver: SolverOption = Backend.auto,
     report: ReportOption = None,
     export: ExportOption = None,
 ) -> None:
@@ -187,7 +186,7 @@ def explore(
         int | None, typer.Option(metavar="N", min=0, max=65535, help="By default 8050, or any free one.")
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
-    solver: SolverOption = Solver.auto,
+    solver: SolverOption = Backend.auto,
 ) -> None:
     """Open a local page with sliders for the inputs of a case."""
     sheet = _load(case, settings)
@@ -226,7 +225,7 @@ def _load(case: str, settings: list[str] | None) -> Any:
 
 
 def _run(
-    command: str, case: str, settings: list[str] | None, outputs: Outputs, as_json: bool, solver: Solver
+    command: str, case: str, settings: list[str] | None, outputs: Outputs, as_json: bool, solver: Backend
 ) -> None:
     """Call the method of a flowsheet that has the name of the command."""
     with output_to_stderr():

@@ -38,7 +38,7 @@ class Outputs:
     def spare_inputs(self, case: str, sheet: "Flowsheet") -> None:
         """Refuse to write over the case, or over a file that it names."""
         for file in self._files:
-            inputs = [examples.locate(case), *named_files(sheet._bench.data, sheet._bench.folder)]
+            inputs = [examples.locate(case), *named_files(sheet._workspace.data, sheet._workspace.folder)]
             check_spares(file, inputs, "an input of this case", file is self.export)
 
     def write(self, contents: "Contents") -> list[Path]:

@@ -11,7 +11,7 @@ from traywise.flowsheets.results.summary import RESULT_VERSION
 from traywise.flowsheets.studies.sweep.journal import journal_path
 from traywise.flowsheets.studies.sweep.run import check_not_an_input, sweep
 from traywise.flowsheets.studies.sweep.table import Results
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import SolveFailed
 from traywise.models.schema.quantities import from_si
 from traywise.report.contents import Contents
@@ -20,11 +20,11 @@ from traywise.tables.result import Header, Table, format_cell
 MAX_MESSAGES = 20
 
 
-def run(case: str, bench: Bench, csv: str | None, **options: Any) -> Results:
+def run(case: str, workspace: Workspace, csv: str | None, **options: Any) -> Results:
     if csv:
         check_not_an_input(csv, examples.locate(case))
     try:
-        results = sweep(bench, csv=csv, **options)
+        results = sweep(workspace, csv=csv, **options)
     except (KeyboardInterrupt, SolveFailed):
         if csv and journal_path(csv).exists():
             _tell(f"The finished rows are in {journal_path(csv)}. Add --resume to continue.")
@@ -60,7 +60,7 @@ def contents(sheet: Flowsheet, results: Results) -> Contents:
     notes = ["Formulas are in SI units."] * (None in shown[:-2])
     data = {"sweep": {"counts": results.counts()}}
     table = Table("Sweep", headers, rows, notes, leading=len(results.varied))
-    return Contents(data, sheet._question("sweep"), results.frame(), table, sheet._bench.folder)
+    return Contents(data, sheet._question("sweep"), results.frame(), table, sheet._workspace.folder)
 
 
 def print_table(results: Results) -> None:

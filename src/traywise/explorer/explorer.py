@@ -16,7 +16,7 @@ from traywise.flowsheets.diagrams.diagram import Diagram
 from traywise.flowsheets.diagrams.mccabe_thiele import mccabe_thiele
 from traywise.flowsheets.initialize.neighbour import restored_on_failure
 from traywise.flowsheets.studies.design.design import design
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.column.table import ColumnTable
 from traywise.models.core.errors import InvalidInput, SolveFailed, TraywiseError
 from traywise.models.core.paths import Path
@@ -27,7 +27,7 @@ REMEMBERED = 32
 
 
 @dataclass(frozen=True)
-class Answer:
+class Response:
     status: str
     message: str = ""
     result: dict[str, Any] | None = None
@@ -47,15 +47,15 @@ class Explorer:
     Pyomo and IPOPT are not thread-safe: `lock` admits one solve at a time.
     """
 
-    def __init__(self, bench: Bench, solver: str) -> None:
+    def __init__(self, workspace: Workspace, solver: str) -> None:
         self.lock, self._solver = threading.Lock(), solver
-        self._bench = Bench(bench.data, bench.folder)
-        self._answers: dict[Any, Answer] = {}
-        case = bench.case()
+        self._workspace = Workspace(workspace.data, workspace.folder)
+        self._answers: dict[Any, Response] = {}
+        case = workspace.case()
         self.title = case.title
         self.columns = [name for name, unit in case.units.items() if isinstance(unit, ColumnTable)]
         self.mode = DESIGN if is_design(case) else SOLVE
-        data = anchored(as_written(bench.data, bench.parameters))
+        data = anchored(as_written(workspace.data, workspace.parameters))
         if self.mode == DESIGN and case.design.times_minimum:
             data = {**data, "design": {"times_minimum": case.design.times_minimum}}
         self._data = {self.mode: data}
@@ -75,7 +75,7 @@ class Explorer:
                 data = control.put(data, settings[control.name])
         return data
 
-    def answer(self, mode: str, settings: Mapping[str, str]) -> Answer:
+    def answer(self, mode: str, settings: Mapping[str, str]) -> Response:
         key = (mode, *(settings.get(control.name) for control in self.controls[mode]))
         if (known := self._answers.get(key)) is not None:
             return known
@@ -83,7 +83,7 @@ class Explorer:
             try:
                 answer = self._answer(mode, self.data(mode, settings))
             except InvalidInput as error:
-                answer = Answer(error.status, str(error))
+                answer = Response(error.status, str(error))
             # A failure may be the start's fault, and gets another try.
             if answer.status != SolveFailed.status:
                 self._answers = dict([*self._answers.items(), (key, answer)][-REMEMBERED:])
@@ -93,41 +93,41 @@ class Explorer:
         """TOML for the command `mode`. It works in any folder, since an x-y table gets its full path."""
         data = self.data(mode, settings)
         if table := read_case(data).thermo.table:
-            data = with_setting(data, ("thermo", "table"), str(pathlib.Path(self._bench.folder, table)))
+            data = with_setting(data, ("thermo", "table"), str(pathlib.Path(self._workspace.folder, table)))
         return f"# Run with: traywise {mode} FILE\n{tomli_w.dumps(data)}"
 
-    def _answer(self, mode: str, data: Mapping[str, Any]) -> Answer:
+    def _answer(self, mode: str, data: Mapping[str, Any]) -> Response:
         try:
             return self._solve(mode, data)
         except TraywiseError as error:
-            return Answer(error.status, str(error))
+            return Response(error.status, str(error))
         except Exception as error:
             # The page must outlive a fault, and nothing says what state that left the model in.
-            self._bench.built = None
-            return Answer(SolveFailed.status, f"Unexpected {type(error).__name__}: {str(error)[:300]}")
+            self._workspace.built = None
+            return Response(SolveFailed.status, f"Unexpected {type(error).__name__}: {str(error)[:300]}")
 
-    def _solve(self, mode: str, data: Mapping[str, Any]) -> Answer:
-        bench = self._bench
-        result = design(data, bench.folder, self._solver) if mode == DESIGN else None
-        bench.data = result["case"] if result else data
-        plant = bench.plant()
+    def _solve(self, mode: str, data: Mapping[str, Any]) -> Response:
+        workspace = self._workspace
+        result = design(data, workspace.folder, self._solver) if mode == DESIGN else None
+        workspace.data = result["case"] if result else data
+        plant = workspace.plant()
         with restored_on_failure(plant):
-            solution = bench.solve(self._solver)
+            solution = workspace.solve(self._solver)
         shared = mccabe_thiele(plant, solution.snapshot) if self.columns else None
         diagrams = {trays.column: shared for trays in shared.trays} if shared else {}
         for name in self.columns:
             if name not in diagrams and (own := mccabe_thiele(plant, solution.snapshot, name)):
                 diagrams[name] = own
         mixture = plant.mixture
-        return Answer(
+        return Response(
             "solved",
-            result=result or bench.summary(solution),
+            result=result or workspace.summary(solution),
             diagrams=diagrams,
             solutes=[
                 name for name in mixture.names if name not in mixture.noncondensable | mixture.nonvolatile
             ],
             free=list(plant.free_inputs),
-            designed=_designed(data, bench.data) if result else {},
+            designed=_designed(data, workspace.data) if result else {},
         )
 
 

@@ -6,7 +6,7 @@ from operator import getitem
 from typing import Any
 
 from traywise.explorer.controls import in_words
-from traywise.explorer.explorer import Answer
+from traywise.explorer.explorer import Response
 from traywise.flowsheets.case.case import Case
 from traywise.models.column.table import ColumnTable
 from traywise.models.core.paths import Path, format_path, key_of, parse_path
@@ -20,7 +20,7 @@ DESIGNED = {
 }
 
 
-def headline(answer: Answer, case: Case) -> Iterator[dict[str, str]]:
+def headline(answer: Response, case: Case) -> Iterator[dict[str, str]]:
     result = answer.result or {}
     design = result.get("design") or {}
     for key, label in DESIGNED.items():
@@ -43,7 +43,7 @@ def _tile(result: Result, path: Path, label: str, value: float) -> dict[str, str
     return {"path": format_path(path), "label": label, "value": format_cell(number), "unit": unit}
 
 
-def _paths(answer: Answer, case: Case) -> Iterator[Path]:
+def _paths(answer: Response, case: Case) -> Iterator[Path]:
     """Those that the model may not have, too."""
     result = answer.result or {}
     given = {tuple(part.casefold() for part in parse_path(text)) for text in case.specs}

@@ -29,7 +29,7 @@ def explore(sheet: "Flowsheet", name: str, port: int | None, open_browser: bool,
     if importlib.util.find_spec("dash") is None:
         raise InvalidInput('explore needs Dash. Install the extra "explore", or run: pip install "dash>=4.5"')
     with listen(port) as listener:
-        explorer = Explorer(sheet._bench, solver)
+        explorer = Explorer(sheet._workspace, solver)
         server = make_server(explorer, name, listener)
     address = f"http://{HOST}:{server.server_address[1]}/"
     try:

@@ -27,8 +27,8 @@ def stage_label(name: str) -> str:
 
 def passing(result: Mapping[str, Any], column: str, table: ColumnTable, name: str) -> list[Passing]:
     """Everything that crosses the boundary of the stage `name`."""
-    stages, layout = result["units"][column]["stages"], table.structure()
-    j, last = layout.stage_names.index(name), len(stages) - 1
+    stages, config = result["units"][column]["stages"], table.structure()
+    j, last = config.stage_names.index(name), len(stages) - 1
     found = []
 
     def inner(source: int, phase: str, other: int) -> None:
@@ -36,7 +36,7 @@ def passing(result: Mapping[str, Any], column: str, table: ColumnTable, name: st
         way = f"{'from' if enters else 'to'} {stage_label(stages[other]['name'])}"
         label = f"{phase.replace('vapor', 'vapour')} {way}"
         # Subcooled reflux is as cold as the distillate, while the condenser is at the bubble point.
-        state = result["streams"][layout.top] if source == 0 and layout.condenser == "total" else stage
+        state = result["streams"][config.top] if source == 0 and config.condenser == "total" else stage
         z = stage["x" if phase == "liquid" else "y"]
         side: Side = "above" if other < j else "below"
         found.append(Passing(label, enters, side, stage[f"{phase}_flow"], state["temperature"], z))
@@ -51,14 +51,14 @@ def passing(result: Mapping[str, Any], column: str, table: ColumnTable, name: st
     if j < last:
         inner(j, "liquid", j + 1)
         inner(j + 1, "vapor", j + 1)
-    for feed, tray in layout.feeds.items():
-        if layout.stage(tray) == j:
+    for feed, tray in config.feeds.items():
+        if config.stage(tray) == j:
             end: Side = (
                 "above" if j == 0 and table.feeds[feed] != "bottom" else "below" if j == last else "beside"
             )
             outer(feed, True, end)
-    sides: list[Any] = ["above", "below", *["beside"] * len(layout.side_draws)]
-    for product, (place, _), side in zip(table.outlet_names(), layout.product_places(), sides):
+    sides: list[Any] = ["above", "below", *["beside"] * len(config.side_draws)]
+    for product, (place, _), side in zip(table.outlet_names(), config.product_places(), sides):
         if place == j:
             outer(product, False, side)
     return found

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from traywise.explorer.charts import diagram_figure, legend, profile_figure, stage_id
-from traywise.explorer.explorer import Answer, Explorer
+from traywise.explorer.explorer import Explorer, Response
 from traywise.explorer.headline import headline
 from traywise.explorer.stage import heat_added, passing, stage_label
 from traywise.flowsheets.case.case import Case, read_case
@@ -26,7 +26,7 @@ def view(explorer: Explorer, request: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _solved(
-    explorer: Explorer, answer: Answer, result: dict[str, Any], request: Mapping[str, Any]
+    explorer: Explorer, answer: Response, result: dict[str, Any], request: Mapping[str, Any]
 ) -> dict[str, Any]:
     case, columns = read_case(result["case"]), explorer.columns
     stages = {

@@ -7,14 +7,14 @@ from traywise.flowsheets.diagrams import mccabe_thiele as mccabe
 from traywise.flowsheets.diagrams.diagram import Diagram
 from traywise.flowsheets.diagrams.ponchon_savarit import ponchon_savarit
 from traywise.flowsheets.diagrams.restore import restore
-from traywise.flowsheets.model import Plant
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.solve.snapshot import Snapshot
 from traywise.models.column.column import Column
 from traywise.models.core.errors import InvalidInput, suggest
 from traywise.models.schema.inputs import match
 from traywise.result import Result
 
-_RESTORED: WeakKeyDictionary[Result, tuple[Plant, Snapshot]] = WeakKeyDictionary()
+_RESTORED: WeakKeyDictionary[Result, tuple[FlowsheetModel, Snapshot]] = WeakKeyDictionary()
 
 
 def column_names(result: Result, column: str | None = None) -> list[str]:
@@ -29,7 +29,7 @@ def column_names(result: Result, column: str | None = None) -> list[str]:
     return names if column is None else [match(str(column), names, "a column", ())]
 
 
-def restored(result: Result) -> tuple[Plant, Snapshot]:
+def restored(result: Result) -> tuple[FlowsheetModel, Snapshot]:
     """Built once for all the figures of a result."""
     if result not in _RESTORED:
         try:
@@ -41,7 +41,7 @@ def restored(result: Result) -> tuple[Plant, Snapshot]:
     return _RESTORED[result]
 
 
-def one_column(result: Result, column: str | None) -> tuple[Plant, Snapshot, Column]:
+def one_column(result: Result, column: str | None) -> tuple[FlowsheetModel, Snapshot, Column]:
     if len(names := column_names(result, column)) > 1:
         raise InvalidInput(f"Name the column. {suggest('', names)}")
     plant, snapshot = restored(result)

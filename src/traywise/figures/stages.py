@@ -32,7 +32,7 @@ def draw_stages(result: Result, column: str | None, canvas: Canvas, cost: bool |
 
     flow_unit = result._data["display_units"]["molar_flow"] if trade.agent else ""
     factor = from_si(1.0, flow_unit, "molar_flow") if trade.agent else 1.0
-    minimum, rate, own = factor * trade.minimum, factor * trade.rate, unit.layout.trays + trade.end_stages
+    minimum, rate, own = factor * trade.minimum, factor * trade.rate, unit.config.trays + trade.end_stages
     rates, counts = factor * np.array([each[0] for each in curve]), np.array([each[1][0] for each in curve])
     ax = axes[0]
     entries: list[Entry] = [(ax.plot(rates, counts, color=BLUE, linewidth=2, gid="stages")[0], trade.method)]

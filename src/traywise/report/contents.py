@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from traywise.flowsheets.case.written import as_written
-from traywise.flowsheets.workspace import Bench
+from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import Path, format_path
 from traywise.report.targets import check_spares, check_target, named_files
@@ -54,7 +54,7 @@ class Contents:
         if "sources" in self.data:
             return tables.source_table(self.data)
         try:
-            mixture = Bench(self.case, self.folder).plant().mixture
+            mixture = Workspace(self.case, self.folder).plant().mixture
         except InvalidInput as error:
             note = f"Not known, since the case has no model without the values of its study. {error}"
             return Table("Data sources", [Header("source")], [[note]])

@@ -8,7 +8,7 @@ from scipy.optimize import brentq, curve_fit
 
 from traywise import Flowsheet
 from traywise.flowsheets.studies.fit.data import Deviation
-from traywise.flowsheets.studies.fit.plan import Measured, Plan, Run
+from traywise.flowsheets.studies.fit.plan import FitPlan, Measured, Run
 from traywise.flowsheets.studies.fit.statistics import Points, Spread, half_widths
 
 E, K = "absorber.efficiency", "thermo.k.acetone"
@@ -89,7 +89,7 @@ def test_intervals_hold_the_truth_95_times_in_100_with_two_unknown_deviations(ra
     columns = [Measured("", i, None, deviation=Deviation(None, False)) for i in range(2)]
     hits = []
     for draw in noise(5, (1000, 8, 2)) * [1, 30 * ratio]:
-        points = Points(Plan([], columns, [Run("", "", None, dict(enumerate(row))) for row in draw], []))
+        points = Points(FitPlan([], columns, [Run("", "", None, dict(enumerate(row))) for row in draw], []))
         for _ in range(8):
             weights = 1 / points.deviations
             estimates = np.linalg.lstsq(slopes * weights[:, None], points.measured * weights)[0]

@@ -104,7 +104,7 @@ def test_the_command_recovers_what_the_example_was_made_from(capfd):
 
 
 def pairs(sheet):
-    return sheet._bench.plant().mixture.parameters()
+    return sheet._workspace.plant().mixture.parameters()
 
 
 def test_setting_a_pair_keeps_its_other_numbers_in_either_order():

@@ -83,14 +83,16 @@ def room_by_stepping(trays, feed):
 def test_the_fewest_trays_from_a_poor_feed_tray(start, more, monkeypatch):
     # Only the search is on trial, so hand stepping rates each layout.
     def run(self, is_first):
-        column = self.bench.case().units["column"]
+        column = self.workspace.case().units["column"]
         room = room_by_stepping(column.trays, column.feeds["feed"])
-        return Point(self.bench, None, column.trays, np.array([max(-room, 0.0)]), room)
+        return Point(self.workspace, None, column.trays, np.array([max(-room, 0.0)]), room)
 
     monkeypatch.setattr(Optimiser, "run", run)
     sheet = Flowsheet.load("cheapest_column").set("column.trays", start[0]).set("column.feeds.feed", start[1])
     vary = {"column.trays": [3, 60], "column.feeds.feed": [1, 60], **more}
-    search = LayoutSearch(*read_goal(sheet._bench, OptimizeTable(minimize="column.trays", vary=vary)), "auto")
+    search = LayoutSearch(
+        *read_goal(sheet._workspace, OptimizeTable(minimize="column.trays", vary=vary)), "auto"
+    )
     search.descend()
     fewest = min(n for n in range(3, 61) for feed in range(1, n + 1) if room_by_stepping(n, feed) >= 0)
     assert (search.best.objective, search.best.miss) == (fewest, 0)
@@ -147,8 +149,8 @@ def test_shadow_prices_are_the_slopes_of_the_optimum():
         assert prices[kind] == pytest.approx((up - down) / 2e-4, rel=1e-4)
 
 
-def test_every_route(route):
-    optimum = Flowsheet.load("least_solvent").optimize(solver=route)["optimum"]
+def test_every_route(backend):
+    optimum = Flowsheet.load("least_solvent").optimize(solver=backend)["optimum"]
     assert optimum["objective"] == pytest.approx(water_by_stepping(0.95), rel=1e-7)
 
 

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 from traywise import Flowsheet, InvalidInput, cli
-from traywise.flowsheets import workspace as bench
+from traywise.flowsheets import workspace as workspace
 from traywise.flowsheets.results.csv_output import csv_line, unescape
 from traywise.flowsheets.solve import driver as strategy
 from traywise.flowsheets.solve.tracking import Tracking
@@ -101,8 +101,10 @@ def run(capfd):
 
 
 def test_a_grid_follows_kremser_in_the_users_order_with_one_model_a_structure(sheet, strategies, monkeypatch):
-    built, plant = [], bench.Plant
-    monkeypatch.setattr(bench, "Plant", lambda case, *rest: built.append(case) or plant(case, *rest))
+    built, plant = [], workspace.FlowsheetModel
+    monkeypatch.setattr(
+        workspace, "FlowsheetModel", lambda case, *rest: built.append(case) or plant(case, *rest)
+    )
     vary = {"Solvent.Flow": ["30 mol/s", "54 kmol/h", "45 mol/s"], "absorber.trays": [2, 6, 4]}
     table = sheet.sweep(vary=vary)
     assert list(table) == [*vary, SLIP, "rich.flow", "status", "message"]
@@ -251,10 +253,10 @@ def test_an_added_constraint_holds_or_the_sweep_is_refused(sheet):
 
 def test_each_point_of_a_grid_is_one_step_from_the_last():
     columns = points.grid({"a.q": [3, 1, 2], "a.trays": [5, 4, 6], "b.q": [1, 2], "c.q": [4, 2, 3, 1]})
-    route = np.column_stack([c.values for c in columns])[solving_order(columns, is_grid=True)]
-    assert len(np.unique(route, axis=0)) == 72
-    assert (np.abs(np.diff(route, axis=0)).sum(axis=1) == 1).all()
-    assert np.count_nonzero(np.diff(route[:, 1])) == 2
+    backend = np.column_stack([c.values for c in columns])[solving_order(columns, is_grid=True)]
+    assert len(np.unique(backend, axis=0)) == 72
+    assert (np.abs(np.diff(backend, axis=0)).sum(axis=1) == 1).all()
+    assert np.count_nonzero(np.diff(backend[:, 1])) == 2
 
 
 def test_scattered_cases_are_solved_near_each_other():

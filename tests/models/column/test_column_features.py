@@ -91,11 +91,11 @@ def mesh(case):
             streams.append((phase, -flow * (place == tray) * (x if phase == "liquid" else y), T))
         E = np.array([given.get(n, given.get(str(tray), given.get("rest", 1))) for n in NAMES])
         E = E if 1 <= tray <= TRAYS else 1
-        lacks = -sum(enthalpy(*stream) for stream in streams) - column.get("heat", {}).get(tray, 0)
+        mark_unknown = -sum(enthalpy(*stream) for stream in streams) - column.get("heat", {}).get(tray, 0)
         last = {0: L - column.get("reflux", 0) * V, TRAYS + 1: V - column.get("boilup", 0) * L}
         murphree = y - below - E * (k_values(T) * x - below)
-        sums = [x.sum() - 1, y.sum() - 1, last.get(tray, lacks / 3e4)]
-        return [*sum(stream[1] for stream in streams), *murphree, *sums], lacks
+        sums = [x.sum() - 1, y.sum() - 1, last.get(tray, mark_unknown / 3e4)]
+        return [*sum(stream[1] for stream in streams), *murphree, *sums], mark_unknown
 
     def residuals(flat):
         return np.concatenate([stage(j, flat.reshape(count, 3, 3))[0] for j in range(count)])

@@ -5,24 +5,24 @@ from pydantic import BeforeValidator, Field
 
 from traywise.models.core.errors import InvalidInput
 from traywise.models.schema.quantities import parse_quantity
-from traywise.models.schema.table import Table, choice, validate
+from traywise.models.schema.table import KeyTable, choice, validate
 
 Temperature = Annotated[float, BeforeValidator(lambda value: parse_quantity(value, "temperature").value)]
 
 
-class Profile(Table):
+class Profile(KeyTable):
     top: Temperature
     start: float = Field(0, alias="from")
 
 
-class Column(Table):
+class Column(KeyTable):
     trays: Annotated[int, Field(ge=1)] | Literal["free"] = 1
     condenser: Annotated[Literal["none", "total"], choice("none", "total")] = "none"
     temperature: Temperature | Profile | None = None
     profiles: list[Profile] = Field(default_factory=list)
 
 
-class Case(Table):
+class Case(KeyTable):
     units: dict[str, Column]
 
 

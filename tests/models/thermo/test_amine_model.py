@@ -154,7 +154,7 @@ def test_expressions_equal_floats_and_absent_components_change_nothing(amine, ke
 
     mixture, T = build([NAMES[i] for i in kept]), np.array([350.0])
     full = amine.liquid(T, BAR, x * np.isin(range(5), kept))
-    liquid = mixture.liquid(*map(variables, (T, BAR, x[kept], mixture.liquid(T, BAR, x[kept]).internal)))
+    liquid = mixture.liquid(*map(variables, (T, BAR, x[kept], mixture.liquid(T, BAR, x[kept]).auxiliary)))
     assert [value(k) for k in liquid.ln_phi] == pytest.approx(full.ln_phi[kept], abs=1e-10)
     assert value(liquid.enthalpy[0]) == pytest.approx(full.enthalpy[0], abs=1e-6)
     assert [value(r) for r in liquid.residual] == pytest.approx([0, 0], abs=1e-12)
@@ -178,7 +178,9 @@ def test_flashes_agree(amine, z, P, T, phases):
     assert split.x + split.vapor_fraction * (split.y - split.x) == pytest.approx(z, abs=1e-9)
     assert flash_at_enthalpy(amine, z, P, split.enthalpy).temperature == pytest.approx(T, abs=0.02)
     if phases == "both":
-        assert flash_at_fraction(amine, z, P, split.extent).temperature == pytest.approx(T, abs=1e-5)
+        assert flash_at_fraction(amine, z, P, split.extended_vapor_fraction).temperature == pytest.approx(
+            T, abs=1e-5
+        )
 
 
 def test_components_are_recognised_by_any_name():

@@ -53,7 +53,7 @@ def test_expressions_equal_floats(kind, pairs, T, P):
         state = variables(T), variables(P), variables(z)
         for name in ("liquid", "vapor"):
             floats = getattr(mixture, name)(np.array([T]), np.array([P]), z)
-            found = getattr(model, name)(*state, variables(floats.internal))
+            found = getattr(model, name)(*state, variables(floats.auxiliary))
             assert [value(e) for e in found.ln_phi] == pytest.approx(floats.ln_phi, abs=1e-11)
             assert value(found.enthalpy[0]) == pytest.approx(floats.enthalpy[0], abs=1e-7)
             assert abs(value(found.residual[0])) < 1e-13

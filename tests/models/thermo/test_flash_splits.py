@@ -49,14 +49,14 @@ def test_two_phases_equal_thermos_and_each_flash_finds_them(names, z, T, P):
     expected = reference(mixture).flash(T=T, P=P, zs=z)
     (share, vapor), (_, liquid) = sorted(zip(expected.betas, expected.phases), key=lambda p: -p[1].zs[0])
     split = flash.flash_at_temperature(mixture, np.array(z), P, T)
-    assert split.extent == pytest.approx(share, abs=1e-4)
+    assert split.extended_vapor_fraction == pytest.approx(share, abs=1e-4)
     assert split.x == pytest.approx(liquid.zs, rel=1e-4)
     assert split.y == pytest.approx(vapor.zs, rel=1e-4)
     assert flash.flash_at_enthalpy(mixture, np.array(z), P, split.enthalpy).temperature == pytest.approx(
         T, abs=0.02
     )
     if P < 150e5:  # Above that, two temperatures may give one vapour fraction.
-        found = flash.flash_at_fraction(mixture, np.array(z), P, split.extent)
+        found = flash.flash_at_fraction(mixture, np.array(z), P, split.extended_vapor_fraction)
         assert found.temperature == pytest.approx(T, abs=1e-5)
 
 
@@ -114,10 +114,10 @@ class Margules(Mixture):
 
     A: float
 
-    def liquid(self, T, P, x, internal=None):
+    def liquid(self, T, P, x, auxiliary=None):
         return Phase(self.A * (1 - x) ** 2 + 12 * (1 - np.array([340, 360]) / T) - np.log(P / 1e5))
 
-    def vapor(self, T, P, y, internal=None):
+    def vapor(self, T, P, y, auxiliary=None):
         return Phase(0 * y)
 
     def molar_masses(self, look_up=True):
@@ -135,4 +135,4 @@ def test_strongly_non_ideal_liquids_come_back_from_their_vapours(A):
     assert drop == pytest.approx(x, rel=1e-6)
     for i in range(1, len(x)):
         split = flash.flash_at_temperature(mixture, 0.7 * x[i] + 0.3 * y[i], 1e5, T[i, 0])
-        assert split.extent == pytest.approx(0.3, abs=1e-6)
+        assert split.extended_vapor_fraction == pytest.approx(0.3, abs=1e-6)

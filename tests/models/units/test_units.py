@@ -268,7 +268,7 @@ def test_the_audit_rejects_a_corrupted_unit(sheet, variable, words):
     sheet.solve()
     variable = sheet.model.find_component(variable)
     variable.set_value(variable.value * 1.001)
-    assert words in "\n".join(audit(sheet._bench.plant()).failures())
+    assert words in "\n".join(audit(sheet._workspace.plant()).failures())
 
 
 @pytest.mark.parametrize(

@@ -9,24 +9,24 @@ import numpy as np
 from traywise.solvers.tape import Tape, replay
 
 
-class Shape:
-    """The residuals of a tape and their exact derivatives, as CasADi functions of all its leaves."""
+class BlockFunction:
+    """The residuals of a tape and their exact derivatives, as CasADi functions of all its symbols."""
 
     def __init__(self, tape: Tape) -> None:
-        self._leaves, self._residuals = replay(tape)
-        self.residuals = casadi.Function("residuals", [self._leaves], [casadi.densify(self._residuals)])
-        jacobian = casadi.jacobian(self._residuals, self._leaves)
-        self.jacobian = casadi.Function("jacobian", [self._leaves], [jacobian])
+        self._symbols, self._residuals = replay(tape)
+        self.residuals = casadi.Function("residuals", [self._symbols], [casadi.densify(self._residuals)])
+        jacobian = casadi.jacobian(self._residuals, self._symbols)
+        self.jacobian = casadi.Function("jacobian", [self._symbols], [jacobian])
 
     @cached_property
     def hessian(self) -> Any:
         """The lower triangle, given the multipliers. Only an optimisation pays for it."""
         multipliers = casadi.SX.sym("m", self._residuals.numel())
-        full, _ = casadi.hessian(casadi.dot(multipliers, self._residuals), self._leaves)
-        return casadi.Function("hessian", [self._leaves, multipliers], [casadi.tril(full)])
+        full, _ = casadi.hessian(casadi.dot(multipliers, self._residuals), self._symbols)
+        return casadi.Function("hessian", [self._symbols, multipliers], [casadi.tril(full)])
 
 
-shape_of = lru_cache(maxsize=256)(Shape)
+block_function = lru_cache(maxsize=256)(BlockFunction)
 
 
 class Mapped:

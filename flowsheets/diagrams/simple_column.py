@@ -9,7 +9,7 @@ import numpy as np
 from traywise.flowsheets.diagrams.coordinates import Keys
 from traywise.flowsheets.diagrams.diagram import Line, Mark, Sketch, between, line, shares
 from traywise.flowsheets.diagrams.labels import amount, figures
-from traywise.flowsheets.shortcuts.classical import Still
+from traywise.flowsheets.shortcuts.classical import SimpleColumn
 from traywise.flowsheets.shortcuts.curves import binary_equilibrium
 from traywise.flowsheets.shortcuts.record import UNRATABLE, one_efficiency
 from traywise.flowsheets.solve.snapshot import Snapshot
@@ -22,13 +22,13 @@ PUREST = 1e-12
 """A product that is purer than this has the same minimum reflux, to any digit that shows."""
 
 
-def rating_arguments(unit: Still, snapshot: Snapshot, keys: Keys) -> dict[str, Any]:
+def rating_arguments(unit: SimpleColumn, snapshot: Snapshot, keys: Keys) -> dict[str, Any]:
     """What McCabe-Thiele and Ponchon-Savarit both need to rate a solved column."""
-    layout = unit.column.layout
-    top, (feed_tray,) = snapshot.streams[layout.top], layout.feeds.values()
+    config = unit.column.config
+    top, (feed_tray,) = snapshot.streams[config.top], config.feeds.values()
     return {
         "z_feed": float(unit.feed.z[keys.light]),
-        "trays": layout.trays,
+        "trays": config.trays,
         "feed_tray": feed_tray,
         "reflux_ratio": float(snapshot.stages[unit.column.name].L[0] / top.flow),
         "distillate_to_feed": top.flow / unit.feed.flow,
@@ -52,7 +52,7 @@ def equilibrium_line(column: Column, curve: Equilibrium, P: float, units: Mappin
     return Line("equilibrium", label, np.r_[0, x, 1], np.r_[0, _boiled(curve, x), 1], column.name)
 
 
-def sketch_still(unit: Still, snapshot: Snapshot, keys: Keys, units: Mapping[str, str]) -> Sketch:
+def sketch_still(unit: SimpleColumn, snapshot: Snapshot, keys: Keys, units: Mapping[str, str]) -> Sketch:
     """The same trays, feed, reflux and distillate flow, rated by stepping."""
     column, name, q = unit.column, unit.column.name, unit.q()
     P, given = float(snapshot.stages[name].P.mean()), rating_arguments(unit, snapshot, keys)
@@ -77,7 +77,7 @@ def sketch_still(unit: Still, snapshot: Snapshot, keys: Keys, units: Mapping[str
             sketch.notes.append(f"No pinch sets the minimum reflux: {least.kind.replace('_', ' ')} does.")
     doubts = one_efficiency(column, [keys.light, keys.heavy])[1]
     sketch.notes += [f"The steps take a mean, as {doubt}." for doubt in doubts]
-    if column.layout.energy == "balance":
+    if column.config.energy == "balance":
         sketch.notes.append("The steps assume constant molar overflow, and the rigorous stages do not.")
     return sketch
 
