@@ -14,9 +14,8 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
 
-from traywise.models.thermo.electrolyte.amine import amine_mixture
+from traywise.models.thermo.build import build_mixture, read_thermo
 from traywise.models.thermo.electrolyte.species import FITTED, Equilibria, Fit
-from traywise.models.thermo.pure.components import Components
 
 START = (20.9, 5.85, -27.5, 4.3, 0.0)
 """About Kent and Eisenberg's own constants at 333 K."""
@@ -25,7 +24,11 @@ SCATTER = 0.2
 OUTSIDE_WEIGHT = 0.5
 """Of a CO2 point outside the window in which plants work."""
 
-MIXTURE = amine_mixture(Components(["MEA", "water", "CO2", "H2S"], {}), enthalpy=False)
+MIXTURE = build_mixture(
+    read_thermo({"model": "amine", "components": ["MEA", "water", "CO2", "H2S"]}),
+    enthalpy=False,
+    folder=Path(),
+)
 
 
 def read(folder: Path) -> pd.DataFrame:

@@ -1,32 +1,24 @@
-"""The Pyomo model of a case, and the way from a path to its place in it."""
+"""The model of a case: its values and specs, and the way from a path to its place in the equations."""
 
 import pathlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Block, ConcreteModel, Constraint, Objective, Var
+from pyomo.core import Block, Constraint, Objective
 
+from traywise.flowsheets.assembly import Assembly
 from traywise.flowsheets.case.case import Case
-from traywise.flowsheets.case.thermo import build_mixture
 from traywise.flowsheets.specs import Spec
-from traywise.models.column.column import Column
 from traywise.models.core.errors import InvalidInput, suggest
 from traywise.models.core.evaluate import Evaluator
 from traywise.models.core.paths import Path, format_path, key_of, parse_path
-from traywise.models.economics.costs import Costs
-from traywise.models.economics.sized_column import SizedColumn
-from traywise.models.flash import Flash
-from traywise.models.schema.inputs import FREE, RANGES, is_word, match, on_its_basis, read
+from traywise.models.schema.inputs import FREE, Measure, is_word, match, on_its_basis
 from traywise.models.schema.quantities import Quantity
-from traywise.models.stream.paths import BY_MASS, stream_paths, stream_quantity
-from traywise.models.stream.stream import THERMAL, Stream
-from traywise.models.thermo.mixture import Mixture
-from traywise.models.units.feed import Feed
-from traywise.models.units.unit import BuildContext, Unit
+from traywise.models.stream.paths import BY_MASS, FRACTIONS, MEASURES, stream_paths, stream_quantity
+from traywise.models.stream.stream import THERMAL
 from traywise.solvers.problem import Problem
 from traywise.solvers.system import System
 from traywise.solvers.tape import UnsupportedModel
@@ -35,19 +27,8 @@ SIZES = ("sizing", "diameter", "height", "overall_efficiency", "real_trays", "he
 AREAS = ("area", "condenser_area", "reboiler_area")
 
 
-@dataclass
-class StartOptions:
-    """What the start-up is asked for, and what it found."""
-
-    branch: int = 0
-    """Which of the splits that could meet the specs."""
-    is_flat: bool = False
-    """Whether to leave the columns without a profile."""
-    branches: int = 1
-
-
-class FlowsheetModel:
-    """Built once for a structure. `load` then takes any case with that structure.
+class FlowsheetModel(Assembly):
+    """The model of a case, with its inputs and specs in place. `load` takes any case of the same structure.
 
     `parameters` are the numbers under `thermo` that are to be inputs, with a value or None for their own.
     """
@@ -55,81 +36,23 @@ class FlowsheetModel:
     def __init__(
         self, case: Case, folder: pathlib.Path, parameters: Mapping[Path, float | None] | None = None
     ) -> None:
-        self.case = case
-        self.source: tuple[Any, Any] = (None, None)
-        """What a `Workspace` last loaded."""
-        self.mixture = build_mixture(case.thermo, enthalpy=case.needs_enthalpy(), folder=folder)
-        """On floats. The equations hold a copy with variables for the `parameters`."""
-        self._as_given = symbolic = self.mixture
-        self.model = model = ConcreteModel("traywise")
-        model.thermo = Var([format_path(path[1:]) for path in parameters or ()])
-        self._parameters = dict(zip(parameters or (), model.thermo.values()))
-        if self._parameters:
-            symbolic = symbolic.with_parameters({path[1:]: v for path, v in self._parameters.items()})
-        model.stream, model.feed = Block(case.stream_names()), Block(list(case.streams))
-        model.unit, model.spec = Block(list(case.units)), Block()
-        with PauseGC():
-            self.streams = {name: Stream(name, block, symbolic) for name, block in model.stream.items()}
-            self.feeds: dict[str, Feed] = self._build(model.feed, symbolic)
-            self.units: dict[str, Unit] = self._build(model.unit, symbolic)
-            for _ in self.units:
-                for unit in self.units.values():
-                    unit.propagate_unknowns()
-            for unit in self.units.values():
-                unit.check_inlets()
-                unit.build_balances()
-            self._size()
-        taken = {stream.name for unit in self.units.values() for stream in unit.inlets}
-        self.products = [name for name in self.streams if name not in taken]
-        self.inputs = {(u.name, *path): v for u in self.everything() for path, v in u.given.items()}
-        self.inputs |= {("costs", *path): v for path, v in self.costs.given.items()} if self.costs else {}
-        self.inputs |= self._parameters
+        super().__init__(case, folder, parameters or ())
+        self.loaded: tuple[Any, Any] = (None, None)
+        """The data and parameters that a `Workspace` last loaded."""
+        self._as_given = self.mixture
         self.free_inputs: list[Path] = []
         self.specs: dict[Path, Spec] = {}
         self.is_warm = False
         """Whether the variables hold a solution, of these values or earlier ones."""
-        self.aim = StartOptions()
-        self._own_rows = {id(row) for row in model.component_data_objects(Constraint)}
+        self._own_rows = {id(row) for row in self.model.component_data_objects(Constraint)}
         self._system: System | None = None
         self._is_solving = False
         self._quantities: dict[Path, Any] = {}
         self.load(case, parameters)
 
-    def _build(self, blocks: Any, mixture: Mixture) -> dict[str, Any]:
-        tables = self.case.tables()
-        return {
-            name: tables[name].build(BuildContext(name, block, mixture, tables[name].inputs(), self.streams))
-            for name, block in blocks.items()
-        }
-
-    def _size(self) -> None:
-        internals, table = self.case.internals(), self.case.costs
-        self.sized = {
-            name: SizedColumn(unit, internals[name])
-            for name, unit in self.units.items()
-            if isinstance(unit, Column) and name in internals
-        }
-        self.costs: Costs | None = None
-        if table:
-            self.model.costs = Block()
-            self.costs = Costs(self.model.costs, table.inputs(), table.levels())
-            self.costs.count(self.everything(), self.sized)
-
     def fits(self, case: Case, parameters: Mapping[Path, float | None]) -> bool:
         """Whether `load` can take these."""
-        return parameters.keys() <= self._parameters.keys() and self.case.structure() == case.structure()
-
-    def everything(self) -> list[Unit]:
-        return [*self.feeds.values(), *self.units.values()]
-
-    def all_streams(self) -> list[Stream]:
-        """With the states inside units."""
-        return [*self.streams.values(), *(stream for unit in self.units.values() for stream in unit.inner)]
-
-    def flashes(self) -> list[Flash]:
-        found = [f for stream in self.all_streams() for f in (stream.flash, *(stream.saturation or ()))]
-        found += [unit.reflux_state for unit in self.units.values() if isinstance(unit, Column)]
-        return [flash for flash in found if flash is not None]
+        return parameters.keys() <= self.parameters.keys() and self.case.structure() == case.structure()
 
     def fed(self) -> np.ndarray:
         """Each component's flow in all the feeds."""
@@ -137,7 +60,7 @@ class FlowsheetModel:
 
     def load(self, case: Case, parameters: Mapping[Path, float | None] | None = None) -> None:
         """Fix or free each input, and hold each spec, as `case` says."""
-        for path, variable in self._parameters.items():
+        for path, variable in self.parameters.items():
             number = (parameters or {}).get(path)
             variable.fix(self._as_given.parameters()[path[1:]] if number is None else number)
         self.refresh_mixture()
@@ -148,7 +71,7 @@ class FlowsheetModel:
                 variable.bounds = (None, None)
                 variable.fix(given.value)
             else:
-                variable.bounds = RANGES.get(path[1], (None, None))
+                variable.bounds = self.measure(path).low, self.measure(path).high
                 variable.unfix()
                 self.free_inputs.append(path)
         for spec in self.specs.values():
@@ -157,16 +80,21 @@ class FlowsheetModel:
             path, given = self._read_spec(text, written)
             if path not in self.specs:
                 self.model.spec.add_component(format_path(path), block := Block())
-                self.specs[path] = Spec(self, block, path)
+                self.specs[path] = self._spec(block, path)
             elif self.specs[path].equation.active:
                 raise InvalidInput(f"specs.{text}: given twice. Keep one.")
             self.specs[path].set(given)
 
+    def _spec(self, block: Any, path: Path) -> Spec:
+        of_stream = path[0] in self.streams
+        is_inside = of_stream and path[0] not in self.products
+        return Spec(block, path, self.quantity(path), self.odds(path), of_stream, is_inside)
+
     def refresh_mixture(self) -> None:
         """Bring the mixture on floats up to date with the parameters' variables."""
-        if self._parameters:
+        if self.parameters:
             self.mixture = self._as_given.with_parameters(
-                {p[1:]: v.value for p, v in self._parameters.items()}
+                {p[1:]: v.value for p, v in self.parameters.items()}
             )
             for unit in self.everything():
                 unit.mixture = self.mixture
@@ -180,7 +108,7 @@ class FlowsheetModel:
         try:
             if is_word(written, FREE):
                 raise InvalidInput('only an input can be "free". Remove this line.')
-            given = read(key_of(path), written, signed=path[0] in self.units and path[1] == "flows")
+            given = self.measure(path).read(written, signed=self.measure(path).is_whole)
             path = (path[0], *on_its_basis(path[1:], given))
             quantity = self.quantity(self.resolve(path))
             if isinstance(quantity, int | float) or (path in self.inputs and path not in self.free_inputs):
@@ -188,6 +116,10 @@ class FlowsheetModel:
         except InvalidInput as error:
             raise InvalidInput(f"specs.{text}: {error}") from None
         return path, given
+
+    def targets(self) -> dict[Path, float]:
+        """The value of each active spec, by path."""
+        return {spec.path: spec.target for spec in self.active_specs()}
 
     def active_specs(self) -> list[Spec]:
         return [spec for spec in self.specs.values() if spec.equation.active]
@@ -197,10 +129,12 @@ class FlowsheetModel:
         for spec in self.specs.values():
             spec.rescale(size)
 
-    def masses(self) -> list[float]:
-        masses = self.mixture.molar_masses()
-        assert masses is not None
-        return masses.tolist()
+    def measure(self, path: Path) -> Measure:
+        """The dimension and range of the quantity at a resolved path."""
+        if path[0] == "thermo":
+            return Measure()
+        table = self.case.costs if path[0] == "costs" else self.case.units.get(path[0])
+        return (table.measures() if table else MEASURES)[key_of(path)]
 
     def resolve(self, path: Path) -> Path:
         """`path` as the model spells it. Refuses one that names nothing."""
@@ -222,11 +156,13 @@ class FlowsheetModel:
 
     def _check_sized(self, name: str, path: Path) -> None:
         key, unit = "".join(path[1:2]).casefold(), self.units[name]
-        if isinstance(unit, Column) and name not in self.sized and key in SIZES:
+        if any(known[0].casefold() == key for known in unit.quantities):
+            return
+        if name in self.columns and not self.columns[name].sizing and key in SIZES:
             raise InvalidInput(
                 f"{name} is not sized. Add [units.{name}.sizing] or [costs], which may be empty."
             )
-        if self.costs is None and key in AREAS:
+        if self.costs is None and key in AREAS and key in unit.table.measures():
             raise InvalidInput("areas come with the utilities. Add a [costs] table, which may be empty.")
 
     def parameter(self, path: Path) -> Path:
@@ -264,11 +200,23 @@ class FlowsheetModel:
         fed = [sum(flows) for flows in zip(*(feed.flows for feed in self.feeds.values()))]
         if key == "recovery" and isinstance(fed[i], float):
             raise InvalidInput(f"{path[2]} is in no feed, so it has no recovery.")
-        masses = self.masses() if key in BY_MASS else []
+        masses = self.mixture.masses() if key in BY_MASS else []
         return stream_quantity(self.streams[path[0]].state, path[1:], self.mixture, masses, fed)
 
+    def odds(self, path: Path) -> tuple[Any, Any] | None:
+        """A share of a stream as its part and the rest, so that neither is a small difference."""
+        if path[0] in self.streams and path[1] in FRACTIONS:
+            i, z = self.mixture.names.index(path[2]), self.streams[path[0]].state.z
+            parts = z if path[1] == "mole_fractions" else [a * m for a, m in zip(z, self.mixture.masses())]
+            return (parts[i], sum(parts[:i] + parts[i + 1 :])) if len(parts) > 1 else None
+        is_split = path[0] in self.products and len(self.products) > 1
+        if path[1] == "recovery" and is_split and path[2] not in self.generated():
+            flows = {name: self.quantity((name, "flows", path[2])) for name in self.products}
+            return flows.pop(path[0]), sum(flows.values())
+        return None
+
     def value(self, path: Path, evaluator: Evaluator | None = None) -> float:
-        """Values of one solution come faster with one `evaluator` for them all."""
+        """The value at a resolved path. Several come faster with one `evaluator` for them all."""
         number = (evaluator or Evaluator())(self.quantity(path))
         return min(max(number, 0.0), 1.0) if path[1] == "vapor_fraction" else number
 
@@ -284,7 +232,7 @@ class FlowsheetModel:
 
     @contextmanager
     def solving(self) -> Iterator[Problem]:
-        """While no equation is added or rewritten, so that `problem` need not look for one each time."""
+        """A stretch in which no equation is added or rewritten, so that `problem` need not look for one."""
         problem, self._is_solving = self.problem(), True
         try:
             yield problem

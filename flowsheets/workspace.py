@@ -11,14 +11,16 @@ from traywise.flowsheets.case.edit import with_setting
 from traywise.flowsheets.initialize.neighbour import start_from
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.summary import summarise
-from traywise.flowsheets.shortcuts import shortcut_checks
 from traywise.flowsheets.solve.driver import Solution, Solver
 from traywise.models.core.paths import Path
 
 
 @dataclass
 class Workspace:
-    """`data` and `parameters` are replaced, never changed, so a copy of a workspace can share its model."""
+    """A case that is being worked on, and its model.
+
+    `data` and `parameters` are replaced, never changed, so a copy of a workspace can share its model.
+    """
 
     data: Mapping[str, Any]
     folder: pathlib.Path
@@ -35,11 +37,11 @@ class Workspace:
     def plant(self) -> FlowsheetModel:
         """The model. It is built anew only if its equations have changed, and then starts from the old."""
         old = self.built
-        if old is not None and old.source[0] is self.data and old.source[1] is self.parameters:
+        if old is not None and old.loaded[0] is self.data and old.loaded[1] is self.parameters:
             return old
         case = self.case()
         if old is not None and old.fits(case, self.parameters):
-            plant, old.source = old, (None, None)
+            plant, old.loaded = old, (None, None)
             plant.load(case, self.parameters)
         else:
             plant = FlowsheetModel(case, self.folder, self.parameters)
@@ -48,7 +50,7 @@ class Workspace:
                 warnings.warn(message, stacklevel=3)
             if old is not None and old.is_warm:
                 start_from(old, plant)
-        self.built, plant.source = plant, (self.data, self.parameters)
+        self.built, plant.loaded = plant, (self.data, self.parameters)
         return plant
 
     def solve(self, backend: str) -> Solution:
@@ -56,5 +58,4 @@ class Workspace:
 
     def summary(self, solution: Solution) -> dict[str, Any]:
         """The JSON result of the solution that stands in the model."""
-        plant = self.plant()
-        return summarise(plant, solution, shortcut_checks(plant, solution.snapshot))
+        return summarise(self.plant(), solution)

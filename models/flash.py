@@ -17,7 +17,7 @@ def between_0_and_1(extended: Any) -> Any:
 
 
 class Flash(Phases):
-    """Relates T, P and the `extended`, which is the vapour fraction between 0 and 1.
+    """The equations between T, P and the extended vapour fraction, which is the real one from 0 to 1.
 
     Beyond that range its excess is the logarithm of the factor that the K-values lack for saturation.
     So a stream can cross its bubble or dew point during a solve.
@@ -34,13 +34,16 @@ class Flash(Phases):
     ) -> None:
         super().__init__(block, mixture, temperature, pressure)
         self.extended_vapor_fraction = extended
-        self.only: str | None = None
         clipped = between_0_and_1(extended)
         self.beta = beta = LEAST_PHASE + (1 - 2 * LEAST_PHASE) * clipped
         self.liquid_share = rest = LEAST_PHASE + (1 - 2 * LEAST_PHASE) * (1 - clipped)
         # Where the model has only one phase, K is a constant that keeps the other away.
         block.both = Param(mutable=True, initialize=1.0)
         block.ln_k_alone = Param(mutable=True, initialize=0.0)
+        if mixture.single_eos:
+            # The absent phase's equation of state gives way to one that holds its unknown still.
+            block.is_present = Param(range(len(self.auxiliary)), mutable=True, initialize=1.0)
+            block.held = Param(range(len(self.auxiliary)), mutable=True, initialize=0.0)
         shift = block.ln_k_alone + clipped - extended
 
         # What stays in one phase needs no unknowns. Its trace in a liquid would jump when that boils.
@@ -65,6 +68,17 @@ class Flash(Phases):
             rest * self.liquid_enthalpy + beta * self.vapor_enthalpy if mixture.has_enthalpy else None
         )
 
+    def _auxiliary_row(self, i: int, residual: Any) -> Any:
+        if not self.mixture.single_eos:
+            return residual == 0
+        is_present = self.block.is_present[i]
+        return is_present * residual + (1 - is_present) * (self.auxiliary[i] - self.block.held[i]) == 0
+
+    @property
+    def only(self) -> str | None:
+        """The phase, "liquid" or "vapor", where the model cannot describe the other."""
+        return {0.0: None, -1.0: "liquid", 1.0: "vapor"}[self.block.ln_k_alone.value]
+
     @classmethod
     def at_fraction(
         cls,
@@ -82,22 +96,14 @@ class Flash(Phases):
         return cls(block, mixture, ln_z, block.temperature, pressure, block.extended_vapor_fraction)
 
     def load(self, mixture: Mixture, split: Split, pressure: float) -> None:
-        self.only = split.only
         self.block.both.set_value(float(split.only is None))
         self.block.ln_k_alone.set_value({None: 0.0, "liquid": -1.0, "vapor": 1.0}[split.only])
-        for variable in self.auxiliary:
-            variable.unfix()
         T, P = np.array([[split.temperature]]), np.array([[pressure]])
         load_phases([self], mixture, T, P, split.x[None], split.y[None])
         assign([self.extended_vapor_fraction], split.extended_vapor_fraction)
-        for i, variable in enumerate(self.auxiliary):
-            absent = split.only == ("vapor" if i < mixture.liquid_auxiliaries else "liquid")
-            variable.fixed = absent
-            (
-                self.block.thermo.auxiliary[i].deactivate
-                if absent
-                else self.block.thermo.auxiliary[i].activate
-            )()
+        for i, variable in enumerate(self.auxiliary if mixture.single_eos else ()):
+            is_absent = split.only == ("vapor" if i < mixture.liquid_auxiliaries else "liquid")
+            self.block.is_present[i], self.block.held[i] = float(not is_absent), variable.value
 
     def split(self) -> Split:
         """The values in the model, but for the enthalpy."""

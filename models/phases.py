@@ -1,6 +1,7 @@
 """A liquid and a vapour in contact: the variables that a tray and a flash share, and their properties."""
 
 from collections.abc import Iterable, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ HEAT_SCALE = 3e4
 
 def equations(index: Sequence[Any], rows: Iterable[Any]) -> Any:
     """An indexed constraint from its rows, in the order of `index`."""
-    return Constraint(index, rule=dict(zip(index, rows)))
+    return Constraint(index, rule=dict(zip(index, rows, strict=True)))
 
 
 def values(variables: Iterable[Any]) -> np.ndarray:
@@ -30,7 +31,10 @@ def assign(variables: Iterable[Any], numbers: Any) -> None:
 
 
 class Phases:
-    """Compositions are logarithms: they stay positive, and a trace gets as many digits as the bulk."""
+    """A liquid and a vapour at one temperature and pressure.
+
+    Compositions are logarithms: they stay positive, and a trace gets as many digits as the bulk.
+    """
 
     def __init__(self, block: Any, mixture: Mixture, temperature: Any, pressure: Any) -> None:
         self.block, self.mixture = block, mixture
@@ -43,8 +47,8 @@ class Phases:
             block.liquid_enthalpy = self.liquid_enthalpy = Var()
             block.vapor_enthalpy = self.vapor_enthalpy = Var()
         self.auxiliary: list[Any] = []
-        if count := mixture.liquid_auxiliaries + mixture.vapor_auxiliaries:
-            block.auxiliary = Var(range(count))
+        if size := mixture.liquid_auxiliaries + mixture.vapor_auxiliaries:
+            block.auxiliary = Var(range(size))
             self.auxiliary = list(block.auxiliary.values())
         self.variables = [temperature, pressure, *self.ln_x, *self.ln_y, *self.auxiliary]
         self.variables += [self.liquid_enthalpy, self.vapor_enthalpy] * mixture.has_enthalpy
@@ -70,8 +74,17 @@ class Phases:
             )
         if self.auxiliary:
             residuals = [r for phase in (liquid, vapor) if phase.residual is not None for r in phase.residual]
-            thermo.auxiliary = equations(range(len(residuals)), (r == 0 for r in residuals))
+            thermo.auxiliary = equations(range(len(residuals)), map(self._auxiliary_row, count(), residuals))
         return thermo, [a - b for a, b in zip(liquid.ln_phi.tolist(), vapor.ln_phi.tolist())]
+
+    def _auxiliary_row(self, i: int, residual: Any) -> Any:
+        return residual == 0
+
+    def vapor_volume(self, T: Any) -> Any:
+        """The vapour's molar volume in m3/mol."""
+        own = self.auxiliary[self.mixture.liquid_auxiliaries :]
+        state = symbols(T), symbols(self.pressure), symbols(*self.y), symbols(*own) if own else None
+        return self.mixture.vapor_volume(*state)[0]
 
 
 def load_phases(

@@ -1,6 +1,6 @@
 """One stage and its MESH equations. It serves every tray, and the condenser and reboiler too."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pyomo.core import Constraint, Var, exp, log
@@ -11,54 +11,55 @@ from traywise.models.thermo.mixture import Mixture
 
 
 class Tray(Phases):
-    """`liquid_flow` goes down and `vapor_flow` goes up. Draws leave beside them."""
+    """A well-mixed stage. `liquid_flow` goes down and `vapor_flow` goes up, and draws leave beside them."""
 
     def __init__(self, block: Any, mixture: Mixture) -> None:
         block.temperature, block.pressure = Var(), Var()
         block.liquid_flow, block.vapor_flow = Var(bounds=(0, None)), Var(bounds=(0, None))
         super().__init__(block, mixture, block.temperature, block.pressure)
-        self.liquid = State(block.liquid_flow, self.x, enthalpy=self.liquid_enthalpy)
-        self.vapor = State(block.vapor_flow, self.y, enthalpy=self.vapor_enthalpy)
+        self.liquid = State(block.liquid_flow, self.x, self.temperature, self.pressure, self.liquid_enthalpy)
+        self.vapor = State(block.vapor_flow, self.y, self.temperature, self.pressure, self.vapor_enthalpy)
         self.inflows: list[State] = []
         self.liquid_out, self.vapor_out = block.liquid_flow, block.vapor_flow
-        """With the draws."""
+        """The flows that leave, draws included."""
         self.dissolved: list[int] = []
         """Components with K = 1 here, whatever the mixture says."""
 
-    def material_balances(self) -> None:
+    def material_balances(self, generation: Mapping[str, Any]) -> None:
         """In = out in total, and for each component in logarithms, so that its residual is a relative error.
 
         One of these follows from the rest and the summations, so the slack is zero in every solution. On
         the way there it takes up the error of linearising logarithms, which would else upset the flows.
         """
         block, flow_out = self.block, self.liquid_out + self.vapor_out
-        block.total_balance = Constraint(expr=(sum(s.flow for s in self.inflows) - flow_out) / flow_out == 0)
+        flow_in = sum(s.flow for s in self.inflows) + sum(generation.values())
+        block.total_balance = Constraint(expr=(flow_in - flow_out) / flow_out == 0)
         block.balance_slack = Var(initialize=0.0)
         block.component_balance = equations(
             self.mixture.names,
             (
-                log(sum((s.flow * s.z[i] for s in self.inflows), FLOOR))
+                log(sum((s.flow * s.z[i] for s in self.inflows), FLOOR + generation.get(name, 0.0)))
                 == log(self.liquid_out * self.x[i] + self.vapor_out * self.y[i]) + block.balance_slack
-                for i in range(len(self.x))
+                for i, name in enumerate(self.mixture.names)
             ),
         )
 
-    def equilibrium(self, efficiency: Sequence[Any] = (), y_below: Sequence[Any] = ()) -> None:
-        """y* = K x. With Murphree's efficiency E, y = E y* + (1 - E) y_below."""
-        names, ln_y_star = self.mixture.names, self.ln_y
-        if efficiency:
-            self.block.ln_y_star = Var(names)
-            ln_y_star = list(self.block.ln_y_star.values())
-            self.block.murphree = equations(
-                names,
-                (
-                    ln_y == log(E * exp(star) + (1 - E) * below)
-                    for ln_y, E, star, below in zip(self.ln_y, efficiency, ln_y_star, y_below)
-                ),
-            )
+    def equilibrium(self, ln_y_star: Sequence[Any]) -> None:
+        """y* = K x. On an ideal stage y* is y."""
         thermo, ln_k = self.properties()
         ln_k = [0.0 if i in self.dissolved else k for i, k in enumerate(ln_k)]
-        thermo.equilibrium = equations(names, (y == k + x for y, k, x in zip(ln_y_star, ln_k, self.ln_x)))
+        rows = (y == k + x for y, k, x in zip(ln_y_star, ln_k, self.ln_x))
+        thermo.equilibrium = equations(self.mixture.names, rows)
+
+    def murphree(self, efficiency: Sequence[Any], ln_y_star: Sequence[Any], y_below: Sequence[Any]) -> None:
+        """y = E y* + (1 - E) y_below."""
+        self.block.murphree = equations(
+            self.mixture.names,
+            (
+                ln_y == log(E * exp(star) + (1 - E) * below)
+                for ln_y, E, star, below in zip(self.ln_y, efficiency, ln_y_star, y_below)
+            ),
+        )
 
     def summations(self) -> None:
         self.block.liquid_summation = Constraint(expr=log(sum(self.x)) == 0)

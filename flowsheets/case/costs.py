@@ -1,20 +1,21 @@
-"""`[costs]`."""
+"""The table `[costs]`."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any
 
 from pydantic import Field
 
-from traywise.flowsheets.case.equipment import MakeupTable
-from traywise.models.column.table import ColumnTable
 from traywise.models.core.paths import Path
 from traywise.models.economics.cost import BASE_INDEX, STEAM
-from traywise.models.economics.sizing_table import default
-from traywise.models.schema.inputs import fixed_input, match_keys, one_or_table
-from traywise.models.schema.quantities import Quantity
-from traywise.models.schema.table import KeyTable, Located, choice
+from traywise.models.schema.inputs import FixedInput, InputTable, match_keys
+from traywise.models.schema.table import Located, choice
 
-OUTPUTS = ("capital", "operating", "annual", "capital_items", "operating_items")
+OUTPUTS = {
+    **dict.fromkeys(["capital", "capital_items"], "cost"),
+    **dict.fromkeys(["annual", "operating", "operating_items"], "annual_cost"),
+}
+_YEAR = r"(?:years?|yrs?|y|a|annum)"
+_HOURS = rf"(?:hours?|hrs?|h)(?:\s*(?:/|per)\s*{_YEAR})?"
 DEFAULTS = {
     "payback_years": 3.0,
     "hours_per_year": 8000.0,
@@ -31,40 +32,45 @@ DEFAULTS = {
 Level = Annotated[str, choice(*STEAM)]
 
 
-class CostsTable(KeyTable):
-    payback_years: Annotated[Any, fixed_input("payback_years")] = None
-    hours_per_year: Annotated[Any, fixed_input("hours_per_year")] = None
-    cost_index: Annotated[Any, fixed_input("cost_index")] = None
-    steam_level: Level | dict[str, Level] = "low"
-    steam_price: Annotated[Any, one_or_table("steam_price", ())] = Field(default_factory=dict)
-    steam_temperature: Annotated[Any, one_or_table("steam_temperature", ())] = Field(default_factory=dict)
-    cooling_water_price: Annotated[Any, fixed_input("cooling_water_price")] = None
-    cooling_water_temperature: Annotated[Any, fixed_input("cooling_water_temperature")] = None
-    electricity_price: Annotated[Any, fixed_input("electricity_price")] = None
-    packing_price: Annotated[Any, fixed_input("packing_price")] = None
-    feed_prices: dict[str, Annotated[Any, fixed_input("feed_prices")]] = Field(default_factory=dict)
-    makeup_prices: dict[str, Annotated[Any, fixed_input("makeup_prices")]] = Field(default_factory=dict)
-    heating_coefficient: Annotated[Any, fixed_input("heating_coefficient")] = None
-    cooling_coefficient: Annotated[Any, fixed_input("cooling_coefficient")] = None
-    exchanger_coefficient: Annotated[Any, fixed_input("exchanger_coefficient")] = None
+class CostsTable(InputTable):
+    """Prices, utilities and the basis of the annual cost."""
 
-    def complete(self, feeds: Mapping[str, Any], units: Mapping[str, Any]) -> None:
-        """Check it against the flowsheet, and fill in the defaults."""
-        added = [name for unit in units.values() if isinstance(unit, MakeupTable) for name in unit.components]
+    RESULTS = OUTPUTS
+
+    payback_years: Annotated[Any, FixedInput("dimensionless", 0.1, 100, own_unit=_YEAR)] = None
+    hours_per_year: Annotated[Any, FixedInput("dimensionless", 1, 8784, own_unit=_HOURS)] = None
+    cost_index: Annotated[Any, FixedInput("dimensionless", 1, 1e5)] = None
+    steam_level: Level | dict[str, Level] = "low"
+    steam_price: Annotated[Any, FixedInput("energy_price", 0, may_be_table=True)] = Field(
+        default_factory=dict
+    )
+    steam_temperature: Annotated[Any, FixedInput("temperature", 15, 1500, may_be_table=True)] = Field(
+        default_factory=dict
+    )
+    cooling_water_price: Annotated[Any, FixedInput("energy_price", 0)] = None
+    cooling_water_temperature: Annotated[Any, FixedInput("temperature", 15, 1500)] = None
+    electricity_price: Annotated[Any, FixedInput("energy_price", 0)] = None
+    packing_price: Annotated[Any, FixedInput("volume_price", 0)] = None
+    feed_prices: dict[str, Annotated[Any, FixedInput("mass_price", 0)]] = Field(default_factory=dict)
+    makeup_prices: dict[str, Annotated[Any, FixedInput("mass_price", 0)]] = Field(default_factory=dict)
+    heating_coefficient: Annotated[Any, FixedInput("heat_transfer_coefficient", 1, 1e5)] = None
+    cooling_coefficient: Annotated[Any, FixedInput("heat_transfer_coefficient", 1, 1e5)] = None
+    exchanger_coefficient: Annotated[Any, FixedInput("heat_transfer_coefficient", 1, 1e5)] = None
+
+    def complete(self, feeds: Mapping[str, Any], units: Mapping[str, Any], packed: list[str]) -> None:
+        """Check it against the flowsheet, whose `packed` columns need a price, and fill in the defaults."""
+        added = [name for unit in units.values() for name in unit.made_up()]
         self.feed_prices = match_keys(self.feed_prices, feeds, "a feed", ("costs", "feed_prices"))
         self.makeup_prices = match_keys(
             self.makeup_prices, dict.fromkeys(added), "added by a makeup unit", ("costs", "makeup_prices")
         )
-        packed = [
-            n for n, u in units.items() if isinstance(u, ColumnTable) and u.sizing and not u.sizing.tray_type
-        ]
         if packed and self.packing_price is None:
             raise Located(
                 ("costs", "packing_price"),
                 f'missing, and {packed[0]} is packed. Add it, as in "2000 US$/m3".',
             )
         for key, value in DEFAULTS.items():
-            setattr(self, key, getattr(self, key) or default(key, value))
+            setattr(self, key, getattr(self, key) or self.measures()[key].default(value))
         self._complete_steam(units)
 
     def _complete_steam(self, units: Mapping[str, Any]) -> None:
@@ -81,22 +87,14 @@ class CostsTable(KeyTable):
                 form = "one value" if () in levels else f"a table with any of {', '.join(levels.values())}"
                 raise Located(("costs", key), f"with this steam_level, give {form}.")
             setattr(
-                self, key, {path: default(key, STEAM[level][place]) for path, level in levels.items()} | given
+                self,
+                key,
+                {path: self.measures()[key].default(STEAM[level][place]) for path, level in levels.items()}
+                | given,
             )
 
-    def inputs(self) -> dict[Path, Quantity]:
-        given: dict[Path, Quantity] = {}
-        for key, value in self:
-            if isinstance(value, Quantity):
-                given[key,] = value
-            elif key.startswith("steam_") and key != "steam_level":
-                given |= {(key, *path): item for path, item in value.items()}
-            elif key.endswith("_prices"):
-                given |= {(key, name): item for name, item in value.items()}
-        return given
-
     def levels(self) -> dict[str, str]:
-        """Of steam by unit, where they differ."""
+        """Each unit's level of steam, where they differ."""
         return {} if isinstance(self.steam_level, str) else self.steam_level
 
     def structure(self) -> Any:

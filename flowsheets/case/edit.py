@@ -3,14 +3,17 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from traywise.flowsheets.case.case import flatten, unit_table
+from traywise.flowsheets.case.case import unit_table
 from traywise.flowsheets.case.costs import OUTPUTS
-from traywise.flowsheets.case.feed import STATES, FeedTable
+from traywise.flowsheets.case.measures import measures_of, usual_measures
 from traywise.flowsheets.case.pair_setting import with_pair
 from traywise.models.core.errors import InvalidInput, nearest
-from traywise.models.core.paths import DIMENSIONS, Path, format_path
-from traywise.models.schema.inputs import FREE, find, is_word, read
+from traywise.models.core.paths import Path, format_path, look_up
+from traywise.models.schema.inputs import FREE, find, is_word
 from traywise.models.schema.quantities import Quantity
+from traywise.models.schema.table import flatten
+from traywise.models.stream.paths import MEASURES
+from traywise.models.units.feed_table import STATES, FeedTable
 from traywise.models.units.table import TABLES
 
 _AS_WRITTEN = {"mass_flow": "flow", "mass_flows": "flows"}
@@ -27,29 +30,31 @@ def with_setting(data: Mapping[str, Any], path: Path, value: Any) -> dict[str, A
     if head == "costs" and len(path) > 1 and path[1].casefold() in OUTPUTS:
         return _with_spec(data, path, value)
     if head == "thermo" and len(path) > 2 and path[1].casefold() == "pairs":
-        return _put(data, path[:2], with_pair(_get(data, "thermo"), path, value))
+        return _put(data, path[:2], with_pair(look_up(data, "thermo"), path, value))
     if head in TABLES:
         return _put(data, path, value)
     if len(path) < 2:
         raise InvalidInput(f"{format_path(path)} is not a path. Name a quantity, as in feed.temperature.")
     if _spec_key(data, path) is None:
         key = _AS_WRITTEN.get(path[1].casefold(), path[1].casefold())
-        feed, unit = (_get(data, table, path[0]) for table in ("streams", "units"))
+        feed, unit = (look_up(data, table, path[0]) for table in ("streams", "units"))
         if isinstance(feed, Mapping) and key in FeedTable.model_fields:
             if key != path[1].casefold() and not is_word(value, FREE):
-                value = _named(path, lambda: read("mass_flow", value))
+                value = _named(path, lambda: MEASURES["mass_flow"].read(value))
             feed = _named(path, lambda: _prepare_feed(feed, key))
             return _put(data, ("streams", path[0]), _put(feed, (key, *path[2:]), value))
         if unit is not None and key in _named(("units", path[0]), lambda: unit_table(unit)).model_fields:
             return _put(data, ("units", path[0]), _put(_prepare_unit(unit, path[1:]), path[1:], value))
-        if key not in DIMENSIONS and (feed is not None or unit is not None):
+        if key not in {**usual_measures(), **measures_of(data, path[0])} and (
+            feed is not None or unit is not None
+        ):
             _refuse_misspelt_key(path, (FeedTable if unit is None else unit_table(unit)).model_fields)
     return _with_spec(data, path, value)
 
 
 def _refuse_misspelt_key(path: Path, keys: Collection[str]) -> None:
-    """The model can suggest only quantities, and would offer condenser_duty for `condensr`."""
-    if (meant := nearest(path[1], [*keys, *DIMENSIONS])) in keys:
+    """Refuse a misspelling of one of `keys`, for which the model would suggest only its quantities."""
+    if (meant := nearest(path[1], [*keys, *usual_measures()])) in keys:
         raise InvalidInput(f"{format_path(path)}: unknown key. Did you mean {meant!r}?")
 
 
@@ -60,13 +65,6 @@ def _named(path: Path, action: Any) -> Any:
         raise InvalidInput(f"{format_path(path)}: {error}") from None
 
 
-def _get(data: Any, *path: str) -> Any:
-    for part in path:
-        key = find(part, map(str, data)) if isinstance(data, Mapping) else None
-        data = None if key is None else {str(k): v for k, v in data.items()}[key]
-    return data
-
-
 def _put(data: Any, path: Path, value: Any) -> dict[str, Any]:
     table = {str(key): item for key, item in data.items()} if isinstance(data, Mapping) else {}
     key = find(path[0], table) or path[0]
@@ -75,7 +73,7 @@ def _put(data: Any, path: Path, value: Any) -> dict[str, Any]:
 
 
 def _specs(data: Mapping[str, Any]) -> dict[str, Any]:
-    return _named(("specs",), lambda: flatten(_get(data, "specs") or {}))
+    return _named(("specs",), lambda: flatten(look_up(data, "specs") or {}))
 
 
 def _spec_key(data: Mapping[str, Any], path: Path) -> str | None:
@@ -103,8 +101,8 @@ def _prepare_feed(feed: Mapping[str, Any], key: str) -> dict[str, Any]:
     feed = {
         name: v for name, v in feed.items() if not (key in STATES and name.casefold() in set(STATES) - {key})
     }
-    if key == "flow" and isinstance(flows := _get(feed, "flows"), Mapping):
-        amounts = {name: read("flows", flow) for name, flow in flows.items()}
+    if key == "flow" and isinstance(flows := look_up(feed, "flows"), Mapping):
+        amounts = {name: MEASURES["flows"].read(flow) for name, flow in flows.items()}
         total, bases = sum(a.value for a in amounts.values()), {a.dimension for a in amounts.values()}
         if len(bases) != 1 or not total:
             raise InvalidInput(
@@ -125,7 +123,7 @@ def _prepare_unit(unit: Mapping[str, Any], path: Path) -> Mapping[str, Any]:
     key = path[0].casefold()
     rivals = {other for group in unit_table(unit).CHOICES if key in group for other in group} - {key}
     unit = {name: value for name, value in unit.items() if name.casefold() not in rivals}
-    old = _get(unit, path[0])
+    old = look_up(unit, path[0])
     if len(path) < 2 or old is None or isinstance(old, Mapping):
         return unit
     parts = {"pressure": ("top", "bottom"), "efficiency": ("rest",)}.get(path[0].casefold())

@@ -4,11 +4,10 @@ import pathlib
 from collections.abc import Mapping
 from typing import Any
 
-from traywise.flowsheets.case.thermo import build_mixture
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import Path, format_path
 from traywise.models.schema.inputs import find, match
-from traywise.models.schema.table import validate
+from traywise.models.thermo.build import build_mixture, read_thermo
 from traywise.models.thermo.table import PairTable, ThermoTable
 
 _MIRRORED = {"aij": "aji", "aji": "aij", "bij": "bji", "bji": "bij"}
@@ -22,7 +21,7 @@ def with_pair(thermo: Any, path: Path, value: Any) -> list[dict[str, Any]]:
         )
     # The value is checked with the whole case, so a wrong one that was set before must not stop this.
     key = find("pairs", map(str, thermo)) if isinstance(thermo, Mapping) else None
-    table = validate(ThermoTable, {k: v for k, v in (thermo or {}).items() if k != key}, ("thermo",))
+    table = read_thermo({k: v for k, v in (thermo or {}).items() if k != key}, ("thermo",))
     written = thermo[key] if key else []
     if not isinstance(written, list | tuple) or not all(isinstance(pair, Mapping) for pair in written):
         raise InvalidInput("thermo.pairs: must be a list of tables. Write each under [[thermo.pairs]].")
@@ -35,7 +34,7 @@ def with_pair(thermo: Any, path: Path, value: Any) -> list[dict[str, Any]]:
             one["components"] = [find(str(name), table.components) or name for name in given]
     pair = next((p for p in pairs if p.get("components") in (names, names[::-1])), None)
     if pair is None:
-        pairs.append(pair := _in_use(validate(ThermoTable, thermo, ("thermo",)), names))
+        pairs.append(pair := _in_use(read_thermo(thermo, ("thermo",)), names))
     if pair["components"] != names:
         key = _MIRRORED.get(key, key)
     pair[key] = value
@@ -46,7 +45,7 @@ def with_pair(thermo: Any, path: Path, value: Any) -> list[dict[str, Any]]:
 
 def _in_use(table: ThermoTable, names: list[str]) -> dict[str, Any]:
     """The numbers that the model has for a pair that the case does not give."""
-    if table.model in ("nrtl", "wilson", "uniquac"):
+    if table.PAIR_KEYS:
         known = build_mixture(table, enthalpy=False, folder=pathlib.Path()).parameters()
         for order in (names, names[::-1]):
             if numbers := {path[3]: float(v) for path, v in known.items() if path[:3] == ("pairs", *order)}:

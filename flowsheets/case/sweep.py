@@ -7,7 +7,7 @@ from pydantic import Field, PlainValidator, model_validator
 
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import parse_path
-from traywise.models.schema.table import KeyTable, Located, Words, choice, validate
+from traywise.models.schema.table import KeyTable, Located, Words, choice, flatten, validate
 
 MAX_POINTS = 1_000_000
 MAX_VARIED = 50
@@ -32,8 +32,6 @@ class RangeTable(KeyTable):
 
 
 def _axes(table: Any) -> dict[str, RangeTable | list[Any]]:
-    from traywise.flowsheets.case.case import flatten  # It imports this module.
-
     flat = flatten(table, lambda value: not value or any(str(k).casefold() in _RANGE_KEYS for k in value))
     # A path that came as one key keeps its spelling, which heads its column.
     spelling = {parse_path(key): key.strip() for key in table}

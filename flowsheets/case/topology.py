@@ -1,11 +1,10 @@
 """Checks of how the streams join the units."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
-from traywise.flowsheets.case.equipment import MakeupTable
-from traywise.flowsheets.case.feed import FeedTable
-from traywise.flowsheets.case.thermo import ThermoTable
 from traywise.models.schema.table import Located
+from traywise.models.thermo.table import ThermoTable
+from traywise.models.units.feed_table import FeedTable
 from traywise.models.units.table import UnitTable
 
 
@@ -39,23 +38,35 @@ def check_connections(feeds: Mapping[str, FeedTable], units: Mapping[str, UnitTa
             raise Located(("units", name), "no feed reaches this unit. Connect one, or remove it.")
 
 
-def check_loops(feeds: Mapping[str, FeedTable], units: Mapping[str, UnitTable], thermo: ThermoTable) -> None:
-    """Liquid that can never leave needs a make-up, for its balances do not say how much circulates."""
+def check_loops(
+    feeds: Mapping[str, FeedTable],
+    units: Mapping[str, UnitTable],
+    thermo: ThermoTable,
+    generated: Mapping[str, Collection[str]],
+) -> None:
+    """Refuse a loop of liquid that never leaves and has no make-up, for nothing says how much circulates.
+
+    `generated` has the components that each unit adds or uses up.
+    """
     onward = {inlet: unit.liquid_outlets(inlet) for unit in units.values() for inlet in unit.inlet_names()}
-    fed = {
+    supplied = {
         name
         for feed in feeds.values()
         for name in (feed.amounts if feed.strength is None else thermo.components)
     }
+    supplied |= {part for name, unit in units.items() if not unit.made_up() for part in generated[name]}
     for stream in onward:
         loop = _downstream(set(onward[stream]), onward)
         if stream not in loop or not loop <= set(onward):
             continue
-        makeups = [u for u in units.values() if isinstance(u, MakeupTable) and u.inlet in loop]
-        made_up = {name for unit in makeups for name in unit.components}
-        trapped = [name for name in thermo.components if name in thermo.nonvolatile and name not in made_up]
+        inside = [name for name, unit in units.items() if loop & set(unit.inlet_names())]
+        makeups = [name for name in inside if units[name].made_up()]
+        settled = {part for name in inside for part in generated[name]}
+        trapped = [
+            n for n in thermo.components if thermo.listed_under(n) == "nonvolatile" and n not in settled
+        ]
         if not makeups:
-            trapped = trapped or [name for name in thermo.components if name not in fed]
+            trapped = trapped or [name for name in thermo.components if name not in supplied]
         if trapped:
             streams = ", ".join(name for name in onward if name in loop)
             fix = (

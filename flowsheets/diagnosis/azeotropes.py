@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
-from pyomo.core import value
 
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import show
-from traywise.flowsheets.specs import FRACTIONS, Spec
-from traywise.models.column.column import Column
+from traywise.flowsheets.specs import Spec
 from traywise.models.core.errors import Infeasible
+from traywise.models.stream.paths import FRACTIONS
 from traywise.models.thermo.flash import TEMPERATURES, saturate
 from traywise.models.thermo.mixture import Mixture
 
@@ -42,13 +41,12 @@ def find_azeotropes(mixture: Mixture, i: int, j: int, P: float) -> list[tuple[fl
 def _barriers(plant: FlowsheetModel) -> Iterator[tuple[Spec, str, float, bool]]:
     """A spec, the azeotrope before it in words and on the spec's basis, and whether that is proof."""
     names = plant.mixture.names
-    for column in plant.units.values():
-        if not isinstance(column, Column) or not (column.config.has_reboiler or column.config.has_condenser):
+    for column in plant.columns.values():
+        if not (column.config.has_reboiler or column.config.has_condenser):
             continue
         feeds = np.array([stream.values().flows for stream in column.inlets])
         present = np.flatnonzero(feeds.sum(axis=0) > 1e-6 * feeds.sum()).tolist()
-        ends = column.pressure_profile()
-        pressures = {value(ends[0][0]), value(ends[-1][1])}
+        pressures = set(column.pressures()[[0, -1]].tolist())
         is_proof = (
             len(present) == 2 and all(s.name in plant.feeds for s in column.inlets) and not plant.free_inputs
         )
@@ -57,7 +55,11 @@ def _barriers(plant: FlowsheetModel) -> Iterator[tuple[Spec, str, float, bool]]:
                 continue
             i = names.index(spec.path[2])
             for j in (j for j in present if j != i and i in present and len(present) <= 6):
-                weights = np.array(plant.masses())[[i, j]] if spec.path[1] == "mass_fractions" else np.ones(2)
+                weights = (
+                    np.array(plant.mixture.masses())[[i, j]]
+                    if spec.path[1] == "mass_fractions"
+                    else np.ones(2)
+                )
                 fed = _share(feeds[:, i], feeds[:, j], weights)
                 crossed = [
                     (x, T, P, level)
@@ -84,8 +86,8 @@ def check_azeotropes(plant: FlowsheetModel) -> str:
     for spec, words, level, is_proof in _barriers(plant):
         if is_proof:
             raise Infeasible(
-                f"{spec.name} = {show(plant, spec.path[1], spec.target)} lies beyond {words}. "
-                f"No reflux and no number of trays gets past {show(plant, spec.path[1], level)}. "
+                f"{spec.name} = {show(plant, spec.given.dimension, spec.target)} lies beyond {words}. "
+                f"No reflux and no number of trays gets past {show(plant, spec.given.dimension, level)}. "
                 "Change the pressure, or add an entrainer."
             )
         remarks.append(f"{spec.name} lies beyond {words}.")

@@ -5,12 +5,10 @@ from pyomo.core import value
 
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import show
-from traywise.flowsheets.specs import FRACTIONS, Spec
-from traywise.models.column.column import Column
+from traywise.flowsheets.specs import Spec
 from traywise.models.core.errors import Infeasible, InvalidInput
-from traywise.models.stream.paths import BY_MASS
+from traywise.models.stream.paths import BY_MASS, FRACTIONS
 from traywise.models.stream.stream import THERMAL
-from traywise.models.units.makeup import Makeup
 
 
 class Balances:
@@ -27,14 +25,11 @@ class Balances:
             self.fed += [value(flow) for flow in feed.flows]
             is_open |= [name in open_feeds and not isinstance(flow, float) for flow in feed.flows]
         barred: dict[str, frozenset[str]] = {}
-        for unit in plant.units.values():
-            if isinstance(unit, Makeup):
-                is_open |= [name in unit.components for name in names]
-            if isinstance(unit, Column):
-                for stream, (_, phase) in zip(unit.outlets, unit.config.product_places()):
-                    barred[stream.name] = getattr(
-                        plant.mixture, "nonvolatile" if phase == "vapor" else "noncondensable"
-                    )
+        for column in plant.columns.values():
+            for stream, (_, phase) in zip(column.outlets, column.config.product_places()):
+                mixture = plant.mixture
+                barred[stream.name] = mixture.nonvolatile if phase == "vapor" else mixture.noncondensable
+        is_open |= [name in plant.generated() for name in names]
         self.is_open = is_open
         self.size = np.where(is_open, self.fed.sum(), self.fed)
         self.allowed = np.array([[name not in barred.get(p, ()) for name in names] for p in plant.products])
@@ -57,7 +52,7 @@ class Balances:
             "mass_flows",
         ):
             return None
-        weights = self.size * (self.plant.masses() if key in BY_MASS else 1.0)
+        weights = self.size * (self.plant.mixture.masses() if key in BY_MASS else 1.0)
         chosen = np.array([not component or c == component[0] for c in self.plant.mixture.names])
         if key == "recovery" and self.is_open[chosen].any():
             return None
@@ -121,8 +116,9 @@ def check_possible(plant: FlowsheetModel) -> None:
                 if before and _is_dependent([*rows, part - spec.target * whole]):
                     reason = "these specs depend on each other"
                 raise Infeasible(
-                    f"{spec.name} = {show(plant, key, spec.target)} breaks the material balance: {reason}. "
-                    f"By the balance alone, {given}it is {bound} {show(plant, key, limit)}."
+                    f"{spec.name} = {show(plant, spec.given.dimension, spec.target)} "
+                    f"breaks the material balance: {reason}. "
+                    f"By the balance alone, {given}it is {bound} {show(plant, spec.given.dimension, limit)}."
                 )
         rows.append(part - spec.target * whole)
-        before.append(f"{spec.name} = {show(plant, key, spec.target)}")
+        before.append(f"{spec.name} = {show(plant, spec.given.dimension, spec.target)}")

@@ -5,23 +5,19 @@ limits where a flow vanishes or has no end, never meets that spec, then the spec
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from traywise.flowsheets.diagnosis.equations import describe
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import show
-from traywise.flowsheets.specs import FRACTIONS, Spec
-from traywise.models.column.column import Column
+from traywise.flowsheets.specs import Spec
+from traywise.models.column.limits import AT_TOTAL_REFLUX
 from traywise.models.core.errors import Infeasible
 from traywise.models.core.paths import format_path
-from traywise.models.units.exchanger import Exchanger
-from traywise.models.units.makeup import Makeup
+from traywise.models.stream.paths import FRACTIONS
 from traywise.solvers.continuation import Follower, Track
 from traywise.solvers.problem import ACCEPTABLE, Problem
-
-TOTAL_REFLUX = "at total reflux"
 
 
 @dataclass
@@ -42,6 +38,8 @@ class OutOfReach(Infeasible):
 
 
 class LimitSearch:
+    """The search along the limit at which a path ended."""
+
     def __init__(self, plant: FlowsheetModel, problem: Problem, follower: Follower) -> None:
         self.plant, self.problem, self.follower = plant, problem, follower
         self.specs = plant.active_specs()
@@ -118,9 +116,12 @@ class LimitSearch:
     def _check_total_reflux(self, track: Track) -> None:
         """A simple column separates best at total reflux, so a purity missed there is out of reach."""
         units = list(self.plant.units.values())
-        simple = len(units) == len(self.plant.feeds) == 1 and len(units[0].outlets) == len(self.specs) == 2
+        simple = (
+            len(units) == len(self.plant.columns) == len(self.plant.feeds) == 1
+            and len(units[0].outlets) == len(self.specs) == 2
+        )
         self.problem.store(track.x)
-        if not simple or track.bound is None or self.limit(track) != TOTAL_REFLUX:
+        if not simple or track.bound is None or self.limit(track) != AT_TOTAL_REFLUX:
             return
         if not all(spec.is_share for spec in self.specs):
             return
@@ -135,26 +136,19 @@ class LimitSearch:
         plant, bound = self.plant, track.bound
         for path, variable in plant.inputs.items():
             if variable is bound:
-                if path[1].endswith(("flow", "flows")):
+                if path[0] in plant.feeds and path[1].endswith(("flow", "flows")):
                     return f"with {'unlimited' if track.is_upper else 'no'} {path[0]}"
                 return f"at the {'highest' if track.is_upper else 'lowest'} possible {format_path(path)}"
         for unit in plant.units.values():
-            if isinstance(unit, Makeup) and _inside(bound, unit.block):
-                return f"with {'unlimited' if track.is_upper else 'no'} circulation"
-            if isinstance(unit, Exchanger) and _inside(bound, unit.block):
-                if bound is unit.block.approach_share and not track.is_upper:
-                    return f"where the temperatures in {unit.name} would cross"
-                return f"where {unit.name} exchanges no heat"
-        for column in (unit for unit in plant.units.values() if isinstance(unit, Column)):
-            if (found := _column_limit(column, bound, track.is_upper)) is not None:
+            if (found := unit.describe_limit(bound, track.is_upper)) is not None:
                 return found
         return f"as {describe(bound)} goes to its {'upper' if track.is_upper else 'lower'} limit"
 
     def _equation(self, spec: Spec, number: float) -> str:
-        return f"{spec.name} = {show(self.plant, spec.path[1], number)}"
+        return f"{spec.name} = {show(self.plant, spec.given.dimension, number)}"
 
     def _too_few(self) -> str:
-        columns = [unit for unit in self.plant.units.values() if isinstance(unit, Column)]
+        columns = list(self.plant.columns.values())
         return (
             f"{columns[0].config.trays} trays are too few" if len(columns) == 1 else "there are too few trays"
         )
@@ -163,9 +157,9 @@ class LimitSearch:
         first, *rest = reaches
         others = " and ".join(self._equation(s, s.target) for s in self.specs if s is not first.spec)
         cause = ""
-        if first.limit == TOTAL_REFLUX and first.spec.is_share:
+        if first.limit == AT_TOTAL_REFLUX and first.spec.is_share:
             cause = f": {self._too_few()}"
-        elif first.limit.startswith("with unlimited"):
+        elif first.limit.startswith("with unlimited") and self.plant.columns:
             cause = f": {self._too_few()}, or what enters is not lean enough"
         remedies = ""
         for reach in rest:
@@ -173,11 +167,11 @@ class LimitSearch:
             if driver and first.spec.is_share and abs(reach.nearest) > abs(reach.spec.target):
                 cause = f": that is below the minimum {driver} for these trays"
             bound = "at most" if reach.nearest < reach.spec.target else "at least"
-            number = show(self.plant, reach.spec.path[1], reach.nearest)
+            number = show(self.plant, reach.spec.given.dimension, reach.nearest)
             remedies += f" To meet it, {reach.spec.name} must be {bound} {number}."
         wanted, nearest = (
             self._equation(first.spec, first.spec.target),
-            show(self.plant, first.spec.path[1], first.nearest),
+            show(self.plant, first.spec.given.dimension, first.nearest),
         )
         return (
             f"{wanted} cannot be met{f' with {others}' * bool(others)}{cause}. "
@@ -189,42 +183,3 @@ _DRIVERS = {
     **dict.fromkeys(["reflux_ratio", "reflux", "condenser_duty"], "reflux"),
     **dict.fromkeys(["boilup_ratio", "boilup", "reboiler_duty"], "boil-up"),
 }
-
-
-def _column_limit(column: Column, bound: Any, is_upper: bool) -> str | None:
-    flows = {stream.name: stream.block.flow.value for stream in column.outlets}
-    if not any(bound is stream.block.flow for stream in column.outlets) and not _inside(bound, column.block):
-        return None
-    fed = sum(flows.values())
-    vapor = [stage.vapor.flow.value for stage in column.stages]
-    if is_upper and bound.local_name.endswith("_ratio") and max(vapor) > 50 * fed:
-        return TOTAL_REFLUX
-    if min(flows.values()) < 1e-3 * fed:
-        return f"as the flow of {min(flows, key=flows.__getitem__)} goes to zero"
-    name = bound.parent_component().local_name
-    stage = next(
-        (
-            label
-            for label, s in zip(column.config.stage_names, column.stages)
-            if s.block is bound.parent_block()
-        ),
-        "",
-    )
-    # A whole section loses its flow with the reflux or boil-up, and rounding decides which tray is first.
-    ends = column.config.stage_names[0], column.config.stage_names[-1]
-    lacks_reflux = ends[0] == "condenser" and column.stages[0].liquid.flow.value < 1e-4 * fed
-    lacks_boilup = ends[1] == "reboiler" and vapor[-1] < 1e-4 * fed
-    if name == "reflux_ratio" or stage == "condenser" or (name == "liquid_flow" and lacks_reflux):
-        return "with no reflux"
-    if name == "boilup_ratio" or stage == "reboiler" or (name == "vapor_flow" and lacks_boilup):
-        return "with no boil-up"
-    if name == "draw_fraction":
-        return f"where {bound.index()} takes all that its tray has, so that the next tray runs dry"
-    what = "runs dry" if name == "liquid_flow" else "has no vapour left"
-    return f"where tray {stage} of {column.name} {what}" if stage else None
-
-
-def _inside(component: Any, block: Any) -> bool:
-    while component is not None and component is not block:
-        component = component.parent_block()
-    return component is block

@@ -10,13 +10,12 @@ from traywise.models.core.errors import Infeasible, InvalidInput
 from traywise.models.stream.initialize import state_of
 from traywise.models.stream.stream import Stream
 from traywise.models.thermo import flash
-from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE
 
 
 def check_two_phases(plant: FlowsheetModel) -> None:
-    """Only fixed feeds count, for what else a column receives is not known without a solve."""
-    for column in plant.units.values():
-        if not isinstance(column, Column) or column.config.has_condenser or column.config.has_reboiler:
+    """Refuse an absorber or stripper whose feeds form one phase. Only fixed feeds can be checked."""
+    for column in plant.columns.values():
+        if column.config.has_condenser or column.config.has_reboiler:
             continue
         check_ends(plant, column)
         if not plant.free_inputs and all(stream.name in plant.feeds for stream in column.inlets):
@@ -55,8 +54,8 @@ def check_ends(plant: FlowsheetModel, column: Column) -> None:
 
 def check_condensers(plant: FlowsheetModel) -> None:
     """Refuse a total condenser that a noncondensable from a feed has no way round."""
-    for column in plant.units.values():
-        if not isinstance(column, Column) or column.config.condenser != "total":
+    for column in plant.columns.values():
+        if column.config.condenser != "total":
             continue
         if any(phase == "vapor" for _, phase in column.config.side_draws.values()):
             continue
@@ -70,7 +69,7 @@ def check_condensers(plant: FlowsheetModel) -> None:
 
 
 def _end_pressures(column: Column) -> tuple[float, float]:
-    pressures = [value(a) + depth * (value(b) - value(a)) for a, b, depth in column.pressure_profile()]
+    pressures = column.pressures().tolist()
     return pressures[0], pressures[-1]
 
 
@@ -81,7 +80,7 @@ def _vapor_fractions(plant: FlowsheetModel, column: Column, streams: list[Stream
     extended_fractions = []
     for P in set(_end_pressures(column)):
         if config.energy == "isothermal":
-            T = value(column.given.get(("temperature",), NOMINAL_TEMPERATURE))
+            T = value(column.held_temperature())
             extended_fractions.append(
                 flash.flash_at_temperature(plant.mixture, fed.z, P, T).extended_vapor_fraction
             )
@@ -121,8 +120,8 @@ def check_critical(plant: FlowsheetModel, has_failed: bool) -> str:
     """
     mixture, remarks = plant.mixture, []
     critical = mixture.critical_pressures()
-    for column in plant.units.values():
-        if not (isinstance(column, Column) and column.config.has_reboiler and column.has("pressure")):
+    for column in plant.columns.values():
+        if not (column.config.has_reboiler and column.has("pressure")):
             continue
         z = state_of(np.sum([stream.values().flows for stream in column.inlets], axis=0)).z
         names = [name for name, share in zip(mixture.names, z) if share > 1e-3]
@@ -132,7 +131,7 @@ def check_critical(plant: FlowsheetModel, has_failed: bool) -> str:
         above = [name for name in names if critical[name] < P]
         listed = ", ".join(f"{name} ({show(plant, 'pressure', critical[name])})" for name in above)
         words = f"At {show(plant, 'pressure', P)}, {column.name} is above the critical pressure of {listed}"
-        if mixture.vapor_auxiliaries:
+        if mixture.single_eos:
             is_fluid = has_failed and bool(above)
             is_fluid = (
                 is_fluid and flash.flash_at_fraction(mixture, z, P, 0.5).temperature in flash.TEMPERATURES

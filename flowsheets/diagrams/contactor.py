@@ -12,15 +12,15 @@ from traywise.flowsheets.diagrams.labels import amount, figures
 from traywise.flowsheets.shortcuts.classical import Contactor
 from traywise.flowsheets.shortcuts.curves import as_values, solute_equilibrium
 from traywise.flowsheets.shortcuts.record import UNRATABLE, one_efficiency
-from traywise.flowsheets.solve.snapshot import Stages
 from traywise.models import shortcut
+from traywise.models.column.stage import StageValues
 from traywise.models.shortcut.absorption import MinimumFlow
 
 
 class Transfer:
     """A solute's passage through a solved column, on the curve at its mean temperature and pressure."""
 
-    def __init__(self, unit: Contactor, stages: Stages, i: int) -> None:
+    def __init__(self, unit: Contactor, stages: StageValues, i: int) -> None:
         self.unit, self.T, self.P = unit, float(stages.T.mean()), float(stages.P.mean())
         self.curve = solute_equilibrium(unit.column.mixture, self.T, self.P, i, unit.liquid.z, unit.gas.z)
         self.x_in, self.y_in = (float(s.z[i]) if s.z[i] > TRACE else 0.0 for s in (unit.liquid, unit.gas))
@@ -39,7 +39,7 @@ class Transfer:
         return least(**self.separation(x_out, y_out))
 
 
-def sketch_contactor(unit: Contactor, stages: Stages, axes: Solute, units: Mapping[str, str]) -> Sketch:
+def sketch_contactor(unit: Contactor, stages: StageValues, axes: Solute, units: Mapping[str, str]) -> Sketch:
     """The same trays and inlets, rated by stepping."""
     transfer, column, sketch = Transfer(unit, stages, axes.i), unit.column, Sketch()
     rated = shortcut.absorption_rating(

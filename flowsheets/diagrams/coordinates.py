@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.shortcuts.classical import SimpleColumn, as_contactor, as_simple_column
-from traywise.flowsheets.solve.snapshot import Snapshot, Stages
+from traywise.flowsheets.solve.snapshot import Snapshot
 from traywise.models.column.column import Column
+from traywise.models.column.stage import StageValues
+from traywise.models.thermo.reactive import ReactiveSolvent
 
 TRACE = 1e-20
 """A mole fraction that the model holds only so that it has a logarithm."""
@@ -52,10 +55,13 @@ class Loading:
     """An acid gas per mole of amine, and its partial pressure in Pa."""
 
     i: int
-    amine: int
+    solvent: ReactiveSolvent
+
+    def amine(self, x: np.ndarray) -> Any:
+        return self.solvent.amine(np.moveaxis(x, -1, 0))
 
     def liquid(self, x: np.ndarray) -> np.ndarray:
-        return np.where(x[..., self.amine] > LEAST_AMINE, x[..., self.i] / x[..., self.amine], np.nan)
+        return np.where(self.amine(x) > LEAST_AMINE, x[..., self.i] / self.amine(x), np.nan)
 
     def vapor(self, y: np.ndarray, P: np.ndarray) -> np.ndarray:
         return y[..., self.i] * P[..., 0]
@@ -107,8 +113,8 @@ def key_pair(column: Column, snapshot: Snapshot) -> Keys:
     return Keys(order[cut], order[cut - 1])
 
 
-def solutes(column: Column, stages: Stages) -> list[int]:
-    if column.mixture.roles:
+def solutes(column: Column, stages: StageValues) -> list[int]:
+    if column.mixture.reactive:
         gases = map(column.mixture.names.index, column.mixture.acid_gases())
         return [i for i in gases if i in moving(column)]
     if contactor := as_contactor(column):
@@ -118,7 +124,7 @@ def solutes(column: Column, stages: Stages) -> list[int]:
     return [i for i in moving(column) if i not in carriers] or moving(column)
 
 
-def key_solute(plant: FlowsheetModel, stages: Stages, among: Sequence[int]) -> int:
+def key_solute(plant: FlowsheetModel, stages: StageValues, among: Sequence[int]) -> int:
     """One that a spec names, or else the one whose absorption factor is nearest to one."""
     names = plant.mixture.names
     for spec in plant.active_specs():

@@ -12,10 +12,10 @@ from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.studies.varied import Varied
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput, TraywiseError
+from traywise.models.core.findings import ABSENT
 from traywise.models.core.paths import format_path
 from traywise.models.schema.inputs import FREE
 from traywise.models.schema.quantities import Quantity
-from traywise.models.stream.stream import ABSENT
 
 MOST_COLUMNS = 10
 
@@ -74,7 +74,7 @@ def priced_columns(
 
 
 def _holding_the_separation(plant: FlowsheetModel, folder: pathlib.Path, trade: TradeOff) -> Workspace:
-    workspace, column = Workspace(plant.source[0], folder), trade.column
+    workspace, column = Workspace(plant.loaded[0], folder), trade.column
     fed, specs = plant.fed(), {}
     for stream, key, component in trade.held:
         i = plant.mixture.names.index(component)
@@ -83,7 +83,7 @@ def _holding_the_separation(plant: FlowsheetModel, folder: pathlib.Path, trade: 
         specs[format_path((stream, key, component))] = held
     workspace.set(("specs",), specs)
     for path in plant.free_inputs:
-        Varied(path).put(workspace, plant.inputs[path].value)
+        Varied(path, plant.measure(path)).put(workspace, plant.inputs[path].value)
     if trade.agent:
         inputs, z = workspace.case().streams[trade.agent].inputs(), plant.streams[trade.agent].values().z
         state = {path[0]: given for path, given in inputs.items() if len(path) == 1 and "flow" not in path[0]}

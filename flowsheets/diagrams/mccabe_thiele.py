@@ -63,7 +63,7 @@ def mccabe_thiele(
     scale = scale if scale is None else match(str(scale), SCALES, "a scale", ("scale",))
     with np.errstate(all="ignore"):
         if column is None:
-            columns = solvent_loop(plant, snapshot) or columns_of(plant)[:1]
+            columns = solvent_loop(plant, snapshot) or list(plant.columns.values())[:1]
         else:
             columns = [column_named(plant, column)]
         if not columns or not (axes := _coordinates(plant, snapshot, columns, components)):
@@ -89,18 +89,13 @@ def mccabe_thiele(
     return diagram
 
 
-def columns_of(plant: FlowsheetModel) -> list[Column]:
-    return [unit for unit in plant.units.values() if isinstance(unit, Column)]
-
-
 def column_named(plant: FlowsheetModel, name: str) -> Column:
-    columns = {column.name: column for column in columns_of(plant)}
-    return columns[match(str(name), columns, "a column", ())]
+    return plant.columns[match(str(name), plant.columns, "a column", ())]
 
 
 def title_of(plant: FlowsheetModel, columns: Sequence[Column]) -> str:
     names = " and ".join(column.name for column in columns)
-    if len(columns) == len(columns_of(plant)):
+    if len(columns) == len(plant.columns):
         return plant.case.title or names
     return f"{plant.case.title}: {names}" if plant.case.title else names
 
@@ -118,7 +113,7 @@ def solvent_loop(plant: FlowsheetModel, snapshot: Snapshot) -> list[Column]:
                 streams += unit.outlets
         return found
 
-    columns = columns_of(plant)
+    columns = list(plant.columns.values())
     if len(columns) != 2 or not all(a.name in downstream(b) for a, b in (columns, columns[::-1])):
         return []
     washing = [c for c in columns if not (c.config.has_condenser or c.config.has_reboiler)]
@@ -129,7 +124,7 @@ def solvent_loop(plant: FlowsheetModel, snapshot: Snapshot) -> list[Column]:
 def _coordinates(
     plant: FlowsheetModel, snapshot: Snapshot, columns: Sequence[Column], components: Sequence[str] | None
 ) -> Coordinates | None:
-    column, names, roles = columns[0], plant.mixture.names, plant.mixture.roles
+    column, names, solvent = columns[0], plant.mixture.names, plant.mixture.reactive
     stages, crossing = snapshot.stages[column.name], moving(column)
     if components is not None:
         what = f"a component that changes phase in {column.name}"
@@ -142,12 +137,12 @@ def _coordinates(
         (i,) = chosen
     else:
         boils = column.config.has_condenser or column.config.has_reboiler or is_binary(column)
-        if boils and len(crossing) > 1 and len(columns) == 1 and not roles:
+        if boils and len(crossing) > 1 and len(columns) == 1 and not solvent:
             return key_pair(column, snapshot)
         if not (among := solutes(column, stages)):
             return None
         i = key_solute(plant, stages, among)
-    return Loading(i, roles["MEA"]) if names[i] in plant.mixture.acid_gases() else Solute(i)
+    return Loading(i, solvent) if solvent and i in solvent.acid_gases else Solute(i)
 
 
 def _choose_basis(
@@ -239,7 +234,7 @@ def _label(diagram: Diagram, axes: Coordinates, column: Column, units: Mapping[s
         # A partial pressure is never a gauge pressure.
         unit = "kPa" if from_si(0.0, units["pressure"], "pressure") else units["pressure"]
         factors[1], gas = from_si(1.0, unit, "pressure"), names[axes.i]
-        labels = [f"{gas} loading (mol/mol {names[axes.amine]})", with_unit(f"{gas} partial pressure", unit)]
+        labels = [f"{gas} loading (mol/mol {axes.solvent.label})", with_unit(f"{gas} partial pressure", unit)]
     else:
         labels = []
         for n, (axis, phase, (_, high)) in enumerate(zip("xy", ("liquid", "gas"), ranges)):

@@ -4,25 +4,25 @@ import numpy as np
 
 from traywise.flowsheets.diagrams.coordinates import Coordinates, Keys, Loading
 from traywise.flowsheets.diagrams.diagram import Line, Sketch, Trays, line
-from traywise.flowsheets.solve.snapshot import Stages
 from traywise.models.column.column import Column
+from traywise.models.column.stage import StageValues
 from traywise.models.shortcut.stepping import staircase
 
 WASHED = 0.2
 """A stage with less than this share of the solvent's amine belongs to a wash section."""
 
 
-def shown_stages(column: Column, stages: Stages, axes: Coordinates) -> np.ndarray:
+def shown_stages(column: Column, stages: StageValues, axes: Coordinates) -> np.ndarray:
     """A total condenser is no equilibrium stage, and wash water has no loading."""
     shown = np.isfinite(axes.liquid(stages.x) + axes.vapor(stages.y, stages.P))
     shown[0] &= column.config.condenser != "total"
     if isinstance(axes, Loading):
-        amine = stages.x[:, axes.amine]
+        amine = axes.amine(stages.x)
         shown &= amine > WASHED * amine.max()
     return np.flatnonzero(shown)
 
 
-def rigorous_trays(column: Column, stages: Stages, axes: Coordinates) -> Trays:
+def rigorous_trays(column: Column, stages: StageValues, axes: Coordinates) -> Trays:
     config, shown = column.config, shown_stages(column, stages, axes)
     names = [config.stage_names[j] for j in shown]
     x, y = axes.liquid(stages.x)[shown], axes.vapor(stages.y, stages.P)[shown]
@@ -35,7 +35,7 @@ def rigorous_trays(column: Column, stages: Stages, axes: Coordinates) -> Trays:
     return Trays(column.name, names, x, y, fed, 1 if top[1] >= bottom[1] else -1)
 
 
-def sketch_profile(column: Column, stages: Stages, axes: Coordinates) -> Sketch:
+def sketch_profile(column: Column, stages: StageValues, axes: Coordinates) -> Sketch:
     """The operating line joins passing streams: the liquid from one stage and the vapour from the next."""
     shown, name = shown_stages(column, stages, axes), column.name
     x, y = axes.liquid(stages.x)[shown], axes.vapor(stages.y, stages.P)[shown]
@@ -53,7 +53,7 @@ def sketch_profile(column: Column, stages: Stages, axes: Coordinates) -> Sketch:
 
 
 def _ends(
-    column: Column, stages: Stages, axes: Coordinates, shown: np.ndarray
+    column: Column, stages: StageValues, axes: Coordinates, shown: np.ndarray
 ) -> tuple[tuple[float, float], tuple[float, float]]:
     """The passing streams above the first stage that is shown, and below the last."""
     first, last = shown[0], shown[-1]
@@ -77,7 +77,7 @@ def _ends(
     return (x_in, float(y[first])), (float(x[last]), y_in)
 
 
-def _equilibrium(column: Column, stages: Stages, axes: Coordinates, shown: np.ndarray) -> Line:
+def _equilibrium(column: Column, stages: StageValues, axes: Coordinates, shown: np.ndarray) -> Line:
     """y* = K x at each stage, with ln K and ln x linear between neighbouring stages."""
     at = np.linspace(0, len(shown) - 1, (len(shown) - 1) * max(1, min(8, 200 // len(shown))) + 1)
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from traywise.flowsheets.initialize.free import start_feeds
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.flowsheets.solve.snapshot import Snapshot, Stages
+from traywise.flowsheets.solve.snapshot import Snapshot
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.column.column import Column
+from traywise.models.column.stage import StageValues
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import Path
 from traywise.models.stream.stream import State, Stream
@@ -30,7 +31,7 @@ def restore(result: Mapping[str, Any], folder: pathlib.Path) -> tuple[FlowsheetM
                 plant.inputs[path].set_value(number, True)
         for name, stream in plant.streams.items():
             stream.load(_state(stream, result["streams"][name]))
-        columns = [unit for unit in plant.units.values() if isinstance(unit, Column)]
+        columns = plant.columns.values()
         stages = {c.name: _stages(c, result["units"][c.name]["stages"]) for c in columns}
     for column in columns:
         _recover_q(column, stages[column.name])
@@ -54,7 +55,7 @@ def _state(stream: Stream, row: Mapping[str, Any]) -> State:
     return State(row["flow"], z, row["temperature"], row["pressure"], row["enthalpy"], extended)
 
 
-def _recover_q(column: Column, stages: Stages) -> None:
+def _recover_q(column: Column, stages: StageValues) -> None:
     """Under constant molar overflow, a lone feed's q is in the vapour flows, whatever set it."""
     if column.config.energy == "constant_molar_overflow" and len(column.inlets) == 1:
         (stream,), (tray,) = column.inlets, column.config.feeds.values()
@@ -64,7 +65,7 @@ def _recover_q(column: Column, stages: Stages) -> None:
             stream.block.vapor_fraction.set_value(float(made), True)
 
 
-def _stages(column: Column, rows: list[dict[str, Any]]) -> Stages:
+def _stages(column: Column, rows: list[dict[str, Any]]) -> StageValues:
     mixture = column.mixture
     x, y = (
         np.maximum([[row[phase][name] for name in mixture.names] for row in rows], SMALLEST_FRACTION)
@@ -75,4 +76,4 @@ def _stages(column: Column, rows: list[dict[str, Any]]) -> Stages:
     if not column.has("temperature") and column.config.energy != "isothermal":
         T = saturate(mixture, P, x, 0.0)[0]
     L, V = (np.array([row[key] for row in rows]) for key in ("liquid_flow", "vapor_flow"))
-    return Stages(T, P, L, V, x, y)
+    return StageValues(T, P, L, V, x, y, T, T)

@@ -76,7 +76,7 @@ def trade_off(plant: FlowsheetModel, snapshot: Snapshot, column: Column) -> Trad
     simple, contactor = plain_column(column), as_contactor(column)
     try:
         with np.errstate(all="ignore"):
-            if column.mixture.roles:
+            if column.mixture.reactive:
                 found = None
             elif simple and len(moving(column)) > 1:
                 found = _distillation(simple, snapshot)

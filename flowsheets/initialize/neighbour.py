@@ -8,7 +8,7 @@ import numpy as np
 from pyomo.core import Block, Param, Var
 
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.models.column.column import Column, ColumnConfig
+from traywise.models.column.config import ColumnConfig
 
 
 def start_from(old: FlowsheetModel, new: FlowsheetModel) -> None:
@@ -18,10 +18,10 @@ def start_from(old: FlowsheetModel, new: FlowsheetModel) -> None:
     for kind in ("stream", "feed", "unit"):
         for name, block in getattr(new.model, kind).items():
             _copy(getattr(old.model, kind)[name], block)
-    for name, column in new.units.items():
-        if isinstance(column, Column) and isinstance(source := old.units[name], Column):
-            for tray, number in zip(column.trays, _counterparts(source.config, column.config)):
-                _copy(source.trays[number - 1].block, tray.block)
+    for name, column in new.columns.items():
+        source = old.columns[name]
+        for tray, number in zip(column.trays, _counterparts(source.config, column.config)):
+            _copy(source.trays[number - 1].block, tray.block)
     for path in new.free_inputs:
         new.inputs[path].set_value(old.inputs[path].value, True)
     for before, after in zip(old.flashes(), new.flashes()):
@@ -38,7 +38,6 @@ def restored_on_failure(plant: FlowsheetModel) -> Iterator[None]:
     mutable = [table for table in plant.model.component_objects(Param) if table.mutable]
     variables = [(item, item.value) for item in plant.model.component_data_objects(Var)]
     parameters = [(item, item.value) for table in mutable for item in table.values()]
-    phases = [(flash, flash.only) for flash in plant.flashes()]
     try:
         yield
     except Exception:
@@ -46,10 +45,6 @@ def restored_on_failure(plant: FlowsheetModel) -> Iterator[None]:
             variable.set_value(number, True)
         for parameter, number in parameters:
             parameter.set_value(number)
-        for flash, only in phases:
-            if flash.only != only:
-                flash.only = only
-                flash.load(plant.mixture, flash.split(), flash.pressure.value)
         plant.is_warm = True
         raise
 
@@ -58,7 +53,7 @@ def _outline(plant: FlowsheetModel) -> Any:
     """The structure, but for the numbers of trays."""
     thermo, tables, *rest = plant.case.structure()
     for name, (kind, config, inputs) in tables.items():
-        if isinstance(config, ColumnConfig):
+        if name in plant.columns:
             places = {"trays": 0, "feeds": list(config.feeds), "side_draws": list(config.side_draws)}
             tables[name] = kind, vars(config) | places, inputs
     return thermo, tables, rest

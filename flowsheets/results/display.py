@@ -1,7 +1,6 @@
 """Numbers in the units that the user wrote."""
 
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.models.core.paths import DIMENSIONS
 from traywise.models.schema.quantities import SI_UNITS, Quantity, from_si
 
 
@@ -30,11 +29,10 @@ def display_units(plant: FlowsheetModel) -> dict[str, str]:
     return SI_UNITS | usual | written
 
 
-def show(plant: FlowsheetModel, key: str, value: float) -> str:
-    """A value of the quantity `key`, for a message. A fraction near one keeps the digits that matter."""
-    dimension = DIMENSIONS[key]
+def show(plant: FlowsheetModel, dimension: str, value: float) -> str:
+    """A value in the user's unit, for a message. A fraction near one keeps the digits that matter."""
     if SI_UNITS[dimension]:
-        unit = display_units(plant)[dimension]
+        unit = display_units(plant).get(dimension, dimension)
         return f"{from_si(value, unit, dimension):.5g} {unit}"
     digits = 4 + (len(f"{1 / (1 - value):.0f}") - 1 if 0.9 < value < 1 else 0)
     return f"{value:.{min(digits, 12)}g}"

@@ -7,9 +7,9 @@ from traywise.flowsheets.case.written import as_written
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import display_units
 from traywise.flowsheets.results.warnings import find_warnings
+from traywise.flowsheets.shortcuts import shortcut_checks
 from traywise.flowsheets.solve.driver import Solution
-from traywise.flowsheets.solve.snapshot import Snapshot, Stages
-from traywise.models.column.column import Column
+from traywise.flowsheets.solve.snapshot import Snapshot, take_snapshot
 from traywise.models.core.evaluate import Evaluator
 from traywise.models.core.paths import Path
 from traywise.models.stream.paths import BY_MASS, present, stream_paths, stream_quantity
@@ -19,16 +19,18 @@ from traywise.models.units.unit import Unit
 RESULT_VERSION = 1
 
 
-def summarise(plant: FlowsheetModel, solution: Solution, shortcuts: list[dict[str, Any]]) -> dict[str, Any]:
-    snapshot, evaluator = solution.snapshot, Evaluator()
+def summarise(plant: FlowsheetModel, solution: Solution) -> dict[str, Any]:
+    """The JSON result of the solution that stands in the model."""
+    snapshot, evaluator = take_snapshot(plant), Evaluator()
+    shortcuts = shortcut_checks(plant, snapshot)
     return {
         "format_version": RESULT_VERSION,
         "status": "solved",
         "title": plant.case.title,
-        "case": as_written(*plant.source),
+        "case": as_written(*plant.loaded),
         "components": list(plant.mixture.names),
         "streams": _streams(plant, snapshot),
-        "units": {name: _unit(plant, unit, snapshot, evaluator) for name, unit in plant.units.items()},
+        "units": {name: _unit(plant, unit, evaluator) for name, unit in plant.units.items()},
         **_costs(plant, evaluator),
         "checks": {"audit": solution.findings.to_dict(), "shortcuts": shortcuts},
         "solver": {
@@ -37,7 +39,7 @@ def summarise(plant: FlowsheetModel, solution: Solution, shortcuts: list[dict[st
             "seconds": solution.seconds,
             "strategy": solution.strategy,
         },
-        "warnings": find_warnings(plant, snapshot, evaluator) + solution.warnings,
+        "warnings": find_warnings(plant, evaluator) + solution.warnings,
         "sources": dict(plant.mixture.sources),
         "display_units": display_units(plant),
     }
@@ -45,7 +47,7 @@ def summarise(plant: FlowsheetModel, solution: Solution, shortcuts: list[dict[st
 
 def _streams(plant: FlowsheetModel, snapshot: Snapshot) -> dict[str, Any]:
     names, masses = plant.mixture.names, plant.mixture.molar_masses(look_up=False)
-    states = {}
+    solvent, states = plant.mixture.reactive, {}
     for name, s in snapshot.streams.items():
         z, fraction = present(plant.mixture, s.z).tolist(), min(max(s.vapor_fraction, 0.0), 1.0)
         states[name] = State(s.flow, z, s.temperature, s.pressure, s.enthalpy, fraction)
@@ -58,7 +60,7 @@ def _streams(plant: FlowsheetModel, snapshot: Snapshot) -> dict[str, Any]:
             or (key in THERMAL and key not in plant.streams[name].known)
             or (key == "recovery" and not fed[names.index(path[1])])
             # A gas or wash water with a trace of amine has no loading to speak of.
-            or (key in ("loading", "strength") and state.z[plant.mixture.roles["MEA"]] < 1e-3)
+            or (key in ("loading", "strength") and solvent and solvent.amine(state.z) < 1e-3)
         ):
             return None
         return float(
@@ -86,32 +88,9 @@ def _costs(plant: FlowsheetModel, evaluator: Evaluator) -> dict[str, Any]:
     return {"costs": nested(values) | {"steam_level": plant.case.costs.steam_level}}
 
 
-def _unit(plant: FlowsheetModel, unit: Unit, snapshot: Snapshot, evaluator: Evaluator) -> dict[str, Any]:
+def _unit(plant: FlowsheetModel, unit: Unit, evaluator: Evaluator) -> dict[str, Any]:
     values = {
         path: None if q is None else plant.value((unit.name, *path), evaluator)
         for path, q in unit.quantities.items()
     }
-    record: dict[str, Any] = {"type": unit.kind} | nested(values)
-    if sized := plant.sized.get(unit.name):
-        record["whole_trays"] = sized.whole_trays(evaluator)
-        record["sizing"] = sized.choices(evaluator) | record.pop("sizing")
-    if isinstance(unit, Column):
-        record["stages"] = _stages(unit, snapshot.stages[unit.name])
-    return record
-
-
-def _stages(column: Column, stages: Stages) -> list[dict[str, Any]]:
-    names = column.mixture.names
-    x, y = (present(column.mixture, z).tolist() for z in (stages.x, stages.y))
-    return [
-        {
-            "name": name,
-            "temperature": float(stages.T[j, 0]) if column.has("temperature") else None,
-            "pressure": float(stages.P[j, 0]) if column.has("pressure") else None,
-            "liquid_flow": float(stages.L[j]),
-            "vapor_flow": float(stages.V[j]),
-            "x": dict(zip(names, x[j])),
-            "y": dict(zip(names, y[j])),
-        }
-        for j, name in enumerate(column.config.stage_names)
-    ]
+    return unit.record({"type": unit.kind} | nested(values))

@@ -15,14 +15,14 @@ from traywise.flowsheets.shortcuts.record import (
     record,
     unrated,
 )
-from traywise.flowsheets.solve.snapshot import Stages
+from traywise.models.column.stage import StageValues
 from traywise.models.shortcut import (
     absorption_rating,
     kremser_rating,
 )
 
 
-def absorption_checks(unit: Contactor, stages: Stages) -> Iterator[Check]:
+def absorption_checks(unit: Contactor, stages: StageValues) -> Iterator[Check]:
     k = np.exp(unit.column.mixture.ln_k(stages.T, stages.P, stages.x, stages.y))
     for i in unit.transferring():
         yield _kremser(unit, stages, i, k[:, i])
@@ -30,7 +30,7 @@ def absorption_checks(unit: Contactor, stages: Stages) -> Iterator[Check]:
         yield _absorption(unit, stages, solutes[0], k[:, solutes[0]])
 
 
-def _kremser(unit: Contactor, stages: Stages, i: int, profile: np.ndarray) -> Check:
+def _kremser(unit: Contactor, stages: StageValues, i: int, profile: np.ndarray) -> Check:
     liquid, gas, name = unit.liquid, unit.gas, unit.column.mixture.names[i]
     k, x_in, y_in = float(np.exp(np.log(profile).mean())), float(liquid.z[i]), float(gas.z[i])
     absorbs = y_in > k * x_in
@@ -62,7 +62,7 @@ def _kremser(unit: Contactor, stages: Stages, i: int, profile: np.ndarray) -> Ch
     return record(unit.column, "kremser", quantity, shortcut, rigorous, reasons, details)
 
 
-def _absorption(unit: Contactor, stages: Stages, i: int, k: np.ndarray) -> Check:
+def _absorption(unit: Contactor, stages: StageValues, i: int, k: np.ndarray) -> Check:
     liquid, gas, mixture = unit.liquid, unit.gas, unit.column.mixture
     x_in, y_in, x = float(liquid.z[i]), float(gas.z[i]), stages.x[:, i]
     curve = solute_equilibrium(mixture, float(stages.T.mean()), float(stages.P.mean()), i, liquid.z, gas.z)
@@ -103,7 +103,7 @@ def _absorption(unit: Contactor, stages: Stages, i: int, k: np.ndarray) -> Check
     return record(unit.column, "mccabe_thiele", quantity, shortcut, rigorous, reasons, details)
 
 
-def _transferred(unit: Contactor, stages: Stages, i: int, absorbs: bool) -> tuple[str, float]:
+def _transferred(unit: Contactor, stages: StageValues, i: int, absorbs: bool) -> tuple[str, float]:
     """The net fraction of a component that the treated stream loses."""
     left = stages.V[0] * stages.y[0, i] if absorbs else stages.L[-1] * stages.x[-1, i]
     quantity = f"fraction of {unit.column.mixture.names[i]} {'absorbed' if absorbs else 'stripped'}"
@@ -121,7 +121,7 @@ def _near_equilibrium(y_star: float, y_in: float, variation: float) -> list[str]
     ]
 
 
-def _conditions(stages: Stages) -> str:
+def _conditions(stages: StageValues) -> str:
     if (rise := float(np.ptp(stages.T))) > 0.05:
         return f", as the temperature varies by {rise:.3g} K"
     return f", as the pressure varies by {percent(spread(stages.P))}" if spread(stages.P) > 1e-3 else ""

@@ -7,8 +7,9 @@ from pyomo.core import value
 
 from traywise.flowsheets.shortcuts.curves import k_values
 from traywise.models.column.column import Column
+from traywise.models.core.findings import ABSENT
 from traywise.models.shortcut.distillation import Condenser
-from traywise.models.stream.stream import ABSENT, State, Stream
+from traywise.models.stream.stream import State, Stream
 from traywise.models.thermo.flash import flash_at_enthalpy, flash_at_fraction, saturate
 
 INSOLUBLE = 200.0
@@ -57,8 +58,8 @@ class SimpleColumn:
         fed = {mixture.names[i] for i in self.components}
         if len(fed) != 2 or fed & (mixture.noncondensable | mixture.nonvolatile):
             return False
-        critical = mixture.critical_pressures() if mixture.vapor_auxiliaries else {}
-        return all(pressures(self.column).max() < critical.get(name, np.inf) for name in fed)
+        critical = mixture.critical_pressures() if mixture.single_eos else {}
+        return all(self.column.pressures().max() < critical.get(name, np.inf) for name in fed)
 
     @property
     def condenser(self) -> Condenser:
@@ -71,13 +72,13 @@ class SimpleColumn:
 
     @property
     def is_isobaric(self) -> bool:
-        return not (self.column.mixture.uses_pressure and spread(pressures(self.column)))
+        return not (self.column.mixture.uses_pressure and spread(self.column.pressures()))
 
     def reflux_cooling(self, distillate: np.ndarray) -> float:
         """The enthalpy by which a subcooled reflux of this composition lies below its bubble point."""
         if not (kelvin := value(self.column.given.get(("subcooling",), 0.0))):
             return 0.0
-        mixture, P = self.column.mixture, pressures(self.column)[:1]
+        mixture, P = self.column.mixture, self.column.pressures()[:1]
         T, x, _ = saturate(mixture, P, distillate, 0.0)
         boiling, cold = (np.asarray(mixture.liquid(t, P, x).enthalpy).item() for t in (T, T - kelvin))
         return float(boiling - cold)
@@ -86,7 +87,7 @@ class SimpleColumn:
         """The liquid that each mole of feed adds to its tray."""
         stream, feed, mixture = self.column.inlets[0], self.feed, self.column.mixture
         config, P, extended = self.column.config, feed.pressure, feed.vapor_fraction
-        on_tray = float(pressures(self.column)[config.stage(config.feeds[stream.name])])
+        on_tray = float(self.column.pressures()[config.stage(config.feeds[stream.name])])
         # With an energy balance the feed keeps its enthalpy as it comes to the tray's pressure.
         is_let_down = config.energy == "balance" and mixture.uses_pressure and abs(P / on_tray - 1) > 1e-9
         if is_let_down:
@@ -116,7 +117,7 @@ def as_contactor(column: Column) -> Contactor | None:
         # On a single tray, only their volatility tells the gas from the liquid.
         state = stream.values()
         T = value(column.given.get(("temperature",), column.stages[0].temperature))
-        return float(state.z @ np.log(k_values(column.mixture, T, pressures(column)[0], state.z, state.z)))
+        return float(state.z @ np.log(k_values(column.mixture, T, column.pressures()[0], state.z, state.z)))
 
     liquid, gas = sorted(column.inlets, key=place)
     return Contactor(column, liquid.name, gas.name, liquid.values(), gas.values())
@@ -128,11 +129,6 @@ def as_simple_column(column: Column) -> SimpleColumn | None:
         return None
     feed = column.inlets[0].values()
     return SimpleColumn(column, feed, np.flatnonzero(feed.z > ABSENT).tolist())
-
-
-def pressures(column: Column) -> np.ndarray:
-    """Of each stage."""
-    return np.array([value(top + depth * (bottom - top)) for top, bottom, depth in column.pressure_profile()])
 
 
 def efficiencies(column: Column, components: list[int]) -> np.ndarray:

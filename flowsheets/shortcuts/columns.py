@@ -13,8 +13,9 @@ from traywise.flowsheets.shortcuts.absorption import absorption_checks
 from traywise.flowsheets.shortcuts.classical import as_contactor, as_simple_column
 from traywise.flowsheets.shortcuts.distillation import distillation_checks
 from traywise.flowsheets.shortcuts.record import UNRATABLE, Check, record, unrated
-from traywise.flowsheets.solve.snapshot import Snapshot, Stages
+from traywise.flowsheets.solve.snapshot import Snapshot
 from traywise.models.column.column import Column
+from traywise.models.column.stage import StageValues
 
 
 def shortcut_checks(plant: FlowsheetModel, snapshot: Snapshot) -> list[Check]:
@@ -22,8 +23,7 @@ def shortcut_checks(plant: FlowsheetModel, snapshot: Snapshot) -> list[Check]:
     checks: list[Check] = []
     with np.errstate(all="ignore"):
         for name, stages in snapshot.stages.items():
-            column = plant.units[name]
-            assert isinstance(column, Column)
+            column = plant.columns[name]
             try:
                 checks.extend(_column_checks(column, stages, snapshot))
             except UNRATABLE as error:
@@ -32,7 +32,7 @@ def shortcut_checks(plant: FlowsheetModel, snapshot: Snapshot) -> list[Check]:
     return checks
 
 
-def _column_checks(column: Column, stages: Stages, snapshot: Snapshot) -> Iterator[Check]:
+def _column_checks(column: Column, stages: StageValues, snapshot: Snapshot) -> Iterator[Check]:
     if simple := as_simple_column(column):
         yield from distillation_checks(simple, stages, snapshot)
     elif contactor := as_contactor(column):

@@ -16,7 +16,8 @@ from traywise.flowsheets.shortcuts.record import (
     record,
     unrated,
 )
-from traywise.flowsheets.solve.snapshot import Snapshot, Stages
+from traywise.flowsheets.solve.snapshot import Snapshot
+from traywise.models.column.stage import StageValues
 from traywise.models.shortcut import (
     distillation_rating,
     ponchon_savarit_rating,
@@ -27,7 +28,7 @@ CONSTANT_OVERFLOW = 0.005
 """Tighter, since many trays at a high reflux magnify a change in the flows."""
 
 
-def distillation_checks(unit: SimpleColumn, stages: Stages, snapshot: Snapshot) -> Iterator[Check]:
+def distillation_checks(unit: SimpleColumn, stages: StageValues, snapshot: Snapshot) -> Iterator[Check]:
     solved = _Solved(unit, stages, snapshot)
     if unit.is_binary:
         yield solved.mccabe_thiele()
@@ -38,7 +39,7 @@ def distillation_checks(unit: SimpleColumn, stages: Stages, snapshot: Snapshot) 
 
 
 class _Solved:
-    def __init__(self, unit: SimpleColumn, stages: Stages, snapshot: Snapshot) -> None:
+    def __init__(self, unit: SimpleColumn, stages: StageValues, snapshot: Snapshot) -> None:
         self.unit, self.stages, self.column, self.config = unit, stages, unit.column, unit.column.config
         self.top, self.bottom = snapshot.streams[self.config.top], snapshot.streams[self.config.bottom]
         self.reflux, self.q = float(stages.L[0] / self.top.flow), unit.q()

@@ -12,20 +12,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from traywise.flowsheets.audit.flowsheet import audit
+from traywise.flowsheets.audit import audit
 from traywise.flowsheets.diagnosis.azeotropes import check_azeotropes
 from traywise.flowsheets.diagnosis.balances import check_independent, check_possible
+from traywise.flowsheets.diagnosis.count import miscount
 from traywise.flowsheets.diagnosis.equations import check_determined, failure
 from traywise.flowsheets.diagnosis.equipment import check_equipment, check_solutions
 from traywise.flowsheets.diagnosis.limits import LimitSearch
 from traywise.flowsheets.diagnosis.phases import check_condensers, check_critical, check_two_phases
 from traywise.flowsheets.initialize.flowsheet import start_plant
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.flowsheets.solve.snapshot import Snapshot, take_snapshot
-from traywise.flowsheets.specs import miscount
 from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
 from traywise.models.core.findings import TOLERANCE, Findings
-from traywise.models.stream.initialize import refresh_flashes
+from traywise.models.stream.initialize import refresh_flash
 from traywise.solvers import ipopt
 from traywise.solvers.continuation import Follower
 from traywise.solvers.relaxation import Holdup, lagging_entries, relax
@@ -36,7 +35,8 @@ OPTIMISING_ITERATIONS = 400
 
 @dataclass
 class Solution:
-    snapshot: Snapshot
+    """How the answer that stands in the model was found, and its audit."""
+
     findings: Findings
     backend: str
     iterations: int
@@ -74,12 +74,12 @@ class Solver:
 
     def _from_cold(self, is_square: bool) -> Solution:
         plant = self.plant
-        start_plant(plant)
+        branches = start_plant(plant)
         check_equipment(plant)
         check_condensers(plant)
         check_independent(plant)
         check_critical(plant, has_failed=False)
-        for branch in range(plant.aim.branches * is_square):
+        for branch in range(branches * is_square):
             if branch:
                 start_plant(plant, branch)
             if solution := self._attempt("direct"):
@@ -88,11 +88,11 @@ class Solver:
         check_possible(plant)
         azeotropes = check_azeotropes(plant)
         errors: list[TraywiseError] = []
-        for branch in range(plant.aim.branches):
-            if plant.aim.branches > 1:
+        for branch in range(branches):
+            if branches > 1:
                 start_plant(plant, branch)
             try:
-                return self._continue()
+                return self._continue(branch)
             except (Infeasible, SolveFailed) as error:
                 errors.append(error)
         # A branch that was not explored to its end leaves the question open.
@@ -116,24 +116,23 @@ class Solver:
             if violation > 0.1 * TOLERANCE or not (outcome.converged or problem.is_square):
                 break
             problem.store(outcome.x)
-            snapshot = take_snapshot(plant)
-            findings = audit(plant, snapshot)
+            findings = audit(plant)
             findings.add("constraints", violation, "the Pyomo model")
             if findings.passed:
-                return Solution(snapshot, findings, self.backend, self.iterations, strategy)
+                return Solution(findings, self.backend, self.iterations, strategy)
             self.rejected = findings
-            if not refresh_flashes(plant):
+            if not sum(refresh_flash(stream, plant.mixture) for stream in plant.all_streams()):
                 break
         before.store(start)
         return None
 
-    def _continue(self) -> Solution:
+    def _continue(self, branch: int) -> Solution:
         plant = self.plant
         holdups = [holdup for unit in plant.units.values() for holdup in unit.holdups()]
         steps = 150 + 4 * len(holdups)
         if self._settle(holdups, steps) is not None:
             # A poor estimate can be a worse start than none.
-            start_plant(plant, plant.aim.branch, is_flat=True)
+            start_plant(plant, branch, is_flat=True)
             if (error := self._settle(holdups, steps)) is not None:
                 check_two_phases(plant)
                 raise error

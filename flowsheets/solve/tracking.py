@@ -5,17 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from traywise.flowsheets.audit.flowsheet import audit
+from traywise.flowsheets.audit import audit
 from traywise.flowsheets.diagnosis.equations import check_determined
 from traywise.flowsheets.diagnosis.equipment import check_solutions
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.solve.driver import Solution
-from traywise.flowsheets.solve.snapshot import take_snapshot
 from traywise.solvers.tracker import Tracker
 
 
 class Tracking:
-    """Starts at the `solution` in the model, and serves while only the inputs at `place` change."""
+    """A solution that follows its inputs. It starts at the one in the model, whose inputs are at `place`."""
 
     def __init__(self, plant: FlowsheetModel, solution: Solution, place: Sequence[float]) -> None:
         self.plant, self._solution = plant, solution
@@ -30,13 +29,12 @@ class Tracking:
             if not problem.is_square or (found := self._tracker.move(place)) is None:
                 return None
             problem.store(found[0])
-            snapshot = take_snapshot(plant)
-            findings = audit(plant, snapshot)
+            findings = audit(plant)
             findings.add("constraints", found[1], "the Pyomo model")
             if not findings.passed:
                 problem.store(last)
                 return None
-            self._solution = replace(self._solution, snapshot=snapshot, findings=findings)
+            self._solution = replace(self._solution, findings=findings)
             # While old factors serve, the Jacobian is much as it was, and so is this verdict on it.
             if self._tracker.factorisations:
                 self._solution.warnings = check_determined(plant, problem, True, self._tracker.factors)

@@ -101,6 +101,6 @@ def sensitivities(
         },
         "inputs": {text: {"value": v.value(plant), "dimension": v.dimension} for text, v in zip(to, varied)},
         "sensitivities": {text: dict(zip(dict.fromkeys(to), row)) for text, row in zip(of, table.tolist())},
-        "warnings": find_warnings(plant, solution.snapshot) + solution.warnings,
+        "warnings": find_warnings(plant) + solution.warnings,
         "display_units": display_units(plant),
     }

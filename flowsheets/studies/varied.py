@@ -3,19 +3,20 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from traywise.flowsheets.case.costs import OUTPUTS
+from traywise.flowsheets.diagnosis.count import miscount
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.flowsheets.specs import miscount
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.column.table import whole_number
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.formula import Formula
-from traywise.models.core.paths import DIMENSIONS, Path, format_path, key_of, parse_path
-from traywise.models.schema.inputs import read
-from traywise.models.schema.quantities import Quantity, parse_quantity
+from traywise.models.core.paths import Path, format_path, parse_path
+from traywise.models.schema.inputs import Measure
+from traywise.models.schema.quantities import Quantity
+from traywise.models.stream.paths import MEASURES
 
 STUDIES = ("optimize", "sweep", "fit")
 WHOLE = ("trays", "feeds", "side_draws")
@@ -31,21 +32,13 @@ def under(key: str) -> Iterator[None]:
         raise InvalidInput(f"{key}: {error}") from None
 
 
-def read_value(path: Path, written: Any) -> Quantity:
-    """A value for the input or spec at `path`, within its physical range."""
-    if path[0] == "thermo":
-        return parse_quantity(written, "dimensionless")
-    if path[1] in WHOLE:
-        return Quantity(whole_number(written), "dimensionless", "")
-    return read(key_of(path), written)
-
-
 @dataclass(frozen=True)
 class Varied:
     """An input, a spec, a number under `thermo`, or a number of trays."""
 
     path: Path
     """As the model spells it. A flow that was given by mass is `mass_flow` here."""
+    measure: Measure = field(compare=False)
 
     @property
     def name(self) -> str:
@@ -53,15 +46,15 @@ class Varied:
 
     @property
     def is_whole(self) -> bool:
-        return self.path[0] != "thermo" and self.path[1] in WHOLE
+        return self.measure.is_whole
 
     @property
     def dimension(self) -> str:
-        return "dimensionless" if self.is_whole or self.path[0] == "thermo" else DIMENSIONS[key_of(self.path)]
+        return self.measure.dimension
 
     def read(self, written: Any) -> float:
-        """In SI."""
-        quantity = read_value(self.path, written)
+        """A value for it, in SI."""
+        quantity = self.measure.read(written)
         if quantity.dimension != self.dimension:
             raise InvalidInput("give all its values as molar flows, or all as mass flows.")
         return quantity.value
@@ -110,11 +103,11 @@ def prepare(
     for text, written in wanted.items():
         with under(f"{where}.{text}"):
             plant = workspace.plant()
-            one = Varied(plant.resolve(paths[text]))
+            one = Varied(path := plant.resolve(paths[text]), plant.measure(path))
             if written is not None:
-                quantity = read_value(one.path, written)
+                quantity = one.measure.read(written)
                 if quantity.dimension == "mass_flow" and not one.path[1].startswith("mass_"):
-                    one = Varied((one.path[0], f"mass_{one.path[1]}", *one.path[2:]))
+                    one = Varied(path := (path[0], f"mass_{path[1]}", *path[2:]), MEASURES["mass_flow"])
                 if not one.is_whole and (overwrite or not _is_given(plant, one.path)):
                     added += [text] * (not _is_given(plant, one.path))
                     _first(workspace, one, quantity)
@@ -133,7 +126,7 @@ def prepare(
 
 
 def _first(workspace: Workspace, one: Varied, quantity: Quantity) -> None:
-    """With its unit, so that the results are shown in it."""
+    """Set the first value, with its unit, so that the results are shown in it."""
     if one.path[0] == "thermo":
         one.put(workspace, quantity.value)
     else:
@@ -147,9 +140,7 @@ def _fill_layout(
     whole = {t: p for t, p in paths.items() if len(p) > 1 and p[1].casefold() in WHOLE}
     if not whole:
         return
-    columns = {
-        name.casefold(): table for name, table in workspace.case().units.items() if hasattr(table, "trays")
-    }
+    columns = {name.casefold(): table for name, table in workspace.case().columns().items()}
     for text, path in whole.items():
         if (table := columns.get(path[0].casefold())) is None or wanted[text] is None:
             continue
@@ -227,4 +218,4 @@ def lone_path(plant: FlowsheetModel, formula: Formula) -> Path | None:
 
 def dimension_of(plant: FlowsheetModel, formula: Formula) -> str | None:
     path = lone_path(plant, formula)
-    return None if path is None else Varied(path).dimension
+    return None if path is None else plant.measure(path).dimension

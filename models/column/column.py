@@ -1,69 +1,45 @@
-"""A column of trays: absorber, stripper or distillation column, by its ends and its energy model."""
+"""A column: stages of any kind, joined to each other, to their feeds and to their products."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from pyomo.core import Block, Constraint, Param, Var
+from pyomo.core import Block, Constraint, Param, Var, value
 
+from traywise.models.column.config import ColumnConfig
+from traywise.models.column.stage import Stage, StageValues
 from traywise.models.flash import Flash
-from traywise.models.stream.stream import FLOOR, State, Stream
+from traywise.models.stream.paths import present
+from traywise.models.stream.stream import State, Stream
 from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE
-from traywise.models.tray import Tray
-from traywise.models.units.unit import BuildContext, Unit
+from traywise.models.units.context import BuildContext
+from traywise.models.units.unit import Holdup, Unit
 
 TOTAL_REFLUX = 1e5
 """The largest reflux or boil-up ratio."""
 
 
-@dataclass(frozen=True)
-class ColumnConfig:
-    """Everything about a column that changes its equations, not only their values."""
-
-    trays: int
-    condenser: str
-    reboiler: str
-    energy: str
-    feeds: dict[str, int]
-    top: str
-    bottom: str
-    side_draws: dict[str, tuple[int, str]]
-    """Stream: tray and phase."""
-
-    @property
-    def has_condenser(self) -> bool:
-        return self.condenser != "none"
-
-    @property
-    def has_reboiler(self) -> bool:
-        return self.reboiler != "none"
-
-    @property
-    def stage_names(self) -> list[str]:
-        trays = [str(number) for number in range(1, self.trays + 1)]
-        return ["condenser"] * self.has_condenser + trays + ["reboiler"] * self.has_reboiler
-
-    def stage(self, tray: int) -> int:
-        """The place of a tray among the stages, from zero."""
-        return tray - 1 + self.has_condenser
-
-    def product_places(self) -> list[tuple[int, str]]:
-        """The stage and phase of the top product, the bottom product and each side draw."""
-        ends = [
-            (0, "liquid" if self.condenser == "total" else "vapor"),
-            (len(self.stage_names) - 1, "liquid"),
-        ]
-        return ends + [(self.stage(tray), phase) for tray, phase in self.side_draws.values()]
-
-
 class Column(Unit):
-    """Takes one spec for a condenser, one for a reboiler and one for each side draw."""
+    """An absorber, a stripper or a distillation column, by its ends and its energy model.
 
-    kind = "column"
+    It takes one spec for a condenser, one for a reboiler and one for each side draw. A subclass chooses the
+    stages.
+    """
 
-    def __init__(self, context: BuildContext, config: ColumnConfig) -> None:
-        super().__init__(context, list(config.feeds), [config.top, config.bottom, *config.side_draws])
-        self.config, block = config, self.block
+    symbol = "column"
+
+    def __init__(self, context: BuildContext) -> None:
+        super().__init__(context)
+        self.config: ColumnConfig = context.table.structure()
+        self.sizing: Any = None
+        """Its `SizedColumn`, if it is sized."""
+
+    def make_stage(self, block: Any, name: str) -> Stage:
+        """The stage for one of `config.stage_names`, in `block`."""
+        raise NotImplementedError
+
+    def build(self) -> None:
+        config, block = self.config, self.block
         block.tray = Block(range(1, config.trays + 1))
         blocks = list(block.tray.values())
         if config.has_condenser:
@@ -72,27 +48,27 @@ class Column(Unit):
         if config.has_reboiler:
             block.reboiler = Block()
             blocks.append(block.reboiler)
-        self.stages = [Tray(stage, self.mixture) for stage in blocks]
+        self.stages = [self.make_stage(*place) for place in zip(blocks, config.stage_names)]
         self.trays = self.stages[config.stage(1) : config.stage(config.trays) + 1]
+        self.kinds: dict[type[Stage], list[int]] = {}
+        """The places of the stages of each class, which start and are audited together."""
+        for j, stage in enumerate(self.stages):
+            self.kinds.setdefault(type(stage), []).append(j)
         self.heat = {config.stage(int(path[1])): q for path, q in self.given.items() if path[0] == "heat"}
         """Duty by stage."""
-        self.fed = sum(stream.block.flow for stream in self.inlets)
-        self.reflux_state: Flash | None = None
+        self.fed = sum(stream.flow for stream in self.inlets)
 
         self._pressures()
         self._ends()
         self._products()
-        self.quantities |= {("feeds", name): tray for name, tray in config.feeds.items()}
+        self.add_result("feeds", config.feeds)
         self.quantities |= {("side_draws", name, "tray"): draw[0] for name, draw in config.side_draws.items()}
-        self.quantities |= {
-            ("tray_temperature", str(number)): tray.temperature if self.has("temperature") else None
-            for number, tray in enumerate(self.trays, 1)
-        }
+        temperatures = [tray.temperature if self.has("temperature") else None for tray in self.trays]
+        self.add_result("tray_temperature", dict(enumerate(temperatures, 1)))
         if (duty := self.quantities["reboiler_duty",]) is not None:
-            top, names = self.outlets[0].state, self.mixture.names
-            for i in map(names.index, self.mixture.acid_gases()):
-                mass = float(np.asarray(self.mixture.molar_masses())[i])
-                self.quantities["specific_duty", names[i]] = duty / (top.flow * top.z[i] * mass)
+            for gas in self.mixture.acid_gases():
+                mass = self.mixture.masses()[self.components.index(gas)]
+                self.quantities["specific_duty", gas] = duty / (self.outlets[0].flows[gas] * mass)
         self.quantities.setdefault(("trays",), config.trays)
         for key, absent in (("efficiency", 1.0), ("pressure", None)):
             if not any(path[0] == key for path in self.given):
@@ -104,7 +80,7 @@ class Column(Unit):
             return self.mixture.has_temperature
         return any(path[0] == quantity for path in self.given)
 
-    def pressure_profile(self) -> list[tuple[Any, Any, float]]:
+    def _pressure_profile(self) -> list[tuple[Any, Any, float]]:
         """For each stage, two pressures and the share of the way from the first to the second."""
         given = {path[1:]: p for path, p in self.given.items() if path[0] == "pressure"}
         if ("top",) not in given:
@@ -113,15 +89,27 @@ class Column(Unit):
         count = len(self.stages) - len(ends)
         return ends + [(given["top",], given["bottom",], j / max(count - 1, 1)) for j in range(count)]
 
+    def pressures(self) -> np.ndarray:
+        """The pressure of each stage, from the values of the inputs."""
+        return np.array(
+            [value(a) + depth * (value(b) - value(a)) for a, b, depth in self._pressure_profile()]
+        )
+
+    def held_temperature(self) -> Any:
+        """The temperature of an isothermal column, as its variable or a stand-in."""
+        return self.given.get(("temperature",), NOMINAL_TEMPERATURE)
+
     def efficiencies(self, tray: int) -> list[Any]:
         """Murphree's efficiency of each component, or nothing for an ideal tray."""
+        if tray == self.config.trays and not self.config.has_gas_below:
+            return []
         given = {path[1:]: e for path, e in self.given.items() if path[0] == "efficiency"}
         usual = given.get((str(tray),), given.get((), given.get(("rest",))))
         chosen = [given.get((name,), usual) for name in self.mixture.names]
         return [] if all(e is None for e in chosen) else [1.0 if e is None else e for e in chosen]
 
     def _pressures(self) -> None:
-        for stage, (top, bottom, depth) in zip(self.stages, self.pressure_profile()):
+        for stage, (top, bottom, depth) in zip(self.stages, self._pressure_profile()):
             pressure = top
             if top is not bottom:
                 # A parameter, not a constant, so that all trays keep one shape.
@@ -153,12 +141,7 @@ class Column(Unit):
         config, block, first, last = self.config, self.block, self.stages[0], self.stages[-1]
         top, bottom, *draws = self.outlets
         if config.condenser == "total":
-            first.block.vapor_flow.fix(0.0)
-            first.liquid_out = first.liquid_out + top.block.flow
-            # The vanishing trace of a noncondensable in a liquid feed must not set the bubble point.
-            first.dissolved = [self.mixture.names.index(name) for name in self.mixture.noncondensable]
-            if ("subcooling",) in self.given:
-                self._subcool(first)
+            first.draw("liquid", top.flow)
             self._take(top, first, "liquid", None)
         else:
             self._take(top, first, "vapor", first.vapor.flow)
@@ -167,70 +150,30 @@ class Column(Unit):
         block.draw_fraction = Var(list(config.side_draws), bounds=(0, 1))
         for stream, (number, phase) in zip(draws, config.side_draws.values()):
             tray, fraction = self.trays[number - 1], block.draw_fraction[stream.name]
-            self._take(stream, tray, phase, fraction * (getattr(tray, phase).flow + stream.block.flow))
-            setattr(tray, f"{phase}_out", getattr(tray, f"{phase}_out") + stream.block.flow)
-            self.default_specs[f"draw_fraction.{stream.name}"] = self.quantities[
-                "draw_fraction", stream.name
-            ] = fraction
+            self._take(stream, tray, phase, fraction * (getattr(tray, phase).flow + stream.flow))
+            tray.draw(phase, stream.flow)
+            self.default_specs[f"draw_fraction.{stream.name}"] = fraction
+            self.quantities["draw_fraction", stream.name] = fraction
 
-    def _subcool(self, condenser: Tray) -> None:
-        """The condenser's own temperature stays the bubble point. Its liquid leaves colder."""
-        condenser.block.subcooled = block = Block()
-        block.temperature, block.extended_vapor_fraction = Var(), Var()
-        block.cooling = Constraint(
-            expr=(block.temperature + self.given["subcooling",]) / condenser.temperature == 1
-        )
-        self.reflux_state = Flash(
-            block,
-            self.mixture,
-            condenser.ln_x,
-            block.temperature,
-            condenser.pressure,
-            block.extended_vapor_fraction,
-        )
-        condenser.liquid.enthalpy = self.reflux_state.liquid_enthalpy
-
-    def _take(self, stream: Stream, stage: Tray, phase: str, flow: Any) -> None:
+    def _take(self, stream: Stream, stage: Stage, phase: str, flow: Any) -> None:
         """Make `stream` a phase of `stage`. Without `flow`, the stage's balances set its flow."""
+        state: State = getattr(stage, phase)
         stream.set_material(flow, stage.ln_x if phase == "liquid" else stage.ln_y, self.fed)
-        colder = self.reflux_state if stage is self.stages[0] else None
         stream.define(
-            temperature=(colder or stage).temperature,
-            pressure=stage.pressure,
-            vapor_fraction=float(phase == "vapor"),
+            temperature=state.temperature, pressure=stage.pressure, vapor_fraction=float(phase == "vapor")
         )
         if self.mixture.has_enthalpy:
-            stream.define(enthalpy=getattr(stage, phase).enthalpy)
+            stream.define(enthalpy=state.enthalpy)
         stream.known -= {name for name in ("temperature", "pressure") if not self.has(name)}
         if not self.has("temperature") and self.config.energy == "isothermal":
             stream.known -= {"enthalpy"}
 
+    def feed_stage(self, stream: Stream) -> int:
+        """The place among the stages at which an inlet enters."""
+        return self.config.stage(self.config.feeds[stream.name])
+
     def feeds_of(self, stage: int) -> list[Stream]:
-        return [
-            stream for stream in self.inlets if self.config.stage(self.config.feeds[stream.name]) == stage
-        ]
-
-    def build_balances(self) -> None:
-        config, stages = self.config, self.stages
-        for j, stage in enumerate(stages):
-            feeds = self.feeds_of(j)
-            below: list[State] = [lower.vapor for lower in stages[j + 1 : j + 2]]
-            stage.inflows = [upper.liquid for upper in stages[max(j - 1, 0) : j]] + below
-            stage.inflows += [stream.state for stream in feeds]
-            number = j + 1 - config.has_condenser
-            is_tray = 1 <= number <= config.trays
-            efficiency = self.efficiencies(number) if is_tray else []
-
-            stage.material_balances()
-            stage.equilibrium(efficiency, below[0].z if below else _gas_fed(feeds) if efficiency else [])
-            stage.summations()
-            if config.energy == "balance":
-                stage.energy_balance(self.heat.get(j, 0.0))
-            elif config.energy == "isothermal":
-                stage.isothermal(self.given.get(("temperature",), NOMINAL_TEMPERATURE))
-            elif is_tray:
-                made = [stream.block.flow * stream.one_minus_q() for stream in feeds]
-                stage.constant_molar_overflow(sum([vapor.flow for vapor in below] + made))
+        return [stream for stream in self.inlets if self.feed_stage(stream) == stage]
 
     def check_inlets(self) -> None:
         if self.config.energy == "balance":
@@ -238,36 +181,78 @@ class Column(Unit):
         elif self.config.energy == "constant_molar_overflow":
             self.need("vapor_fraction", "constant molar overflow splits each feed by its q")
 
-    def check_solution(self) -> str | None:
-        for i in self.stages[0].dissolved:
-            if self.stages[0].ln_x[i].value > np.log(1e-12):
-                return (
-                    f"{self.mixture.names[i]} cannot condense, so it cannot leave a total condenser. "
-                    'Set condenser = "partial".'
-                )
-        return super().check_solution()
+    def build_balances(self) -> None:
+        liquids = [None, *(stage.liquid for stage in self.stages[:-1])]
+        vapors = [*(stage.vapor for stage in self.stages[1:]), None]
+        for j, (stage, above, below) in enumerate(zip(self.stages, liquids, vapors)):
+            stage.build_balances(above, below, self.feeds_of(j), self.heat.get(j, 0.0))
+
+    def generation(self) -> Mapping[str, Any]:
+        made: dict[str, Any] = {}
+        for stage in self.stages:
+            made |= {name: made.get(name, 0) + rate for name, rate in stage.generation().items()}
+        return made
+
+    def flashes(self) -> list[Flash]:
+        return [flash for stage in self.stages for flash in stage.flashes()]
+
+    def holdups(self) -> list[Holdup]:
+        found = [stage.holdup() for stage in self.stages]
+        for stream, (j, _) in zip(self.outlets, self.config.product_places()):
+            found[j][1].append(stream.flow)
+        return found
+
+    def suggested_specs(self) -> list[str]:
+        ideas = [f"{self.name}.reflux_ratio"] * self.config.has_condenser
+        ideas += [f"{stream.name}.flow" for stream in self.outlets[2:]]
+        ideas += [f"{self.config.top}.flow"] * bool(self.default_specs)
+        return ideas + [f"{self.name}.boilup_ratio"] * self.config.has_reboiler
+
+    def values(self) -> StageValues:
+        """The numbers that stand in the stages."""
+        table = np.array(
+            [
+                [
+                    v.value
+                    for v in (
+                        s.temperature,
+                        s.pressure,
+                        s.liquid.temperature,
+                        s.vapor.temperature,
+                        s.liquid.flow,
+                        s.vapor.flow,
+                        *s.ln_x,
+                        *s.ln_y,
+                    )
+                ]
+                for s in self.stages
+            ],
+            dtype=float,
+        )
+        T, P, liquid_T, vapor_T = table.T[:4, :, None]
+        x, y = np.split(np.exp(table[:, 6:]), 2, axis=1)
+        return StageValues(T, P, table[:, 4], table[:, 5], x, y, liquid_T, vapor_T)
 
     def heat_added(self) -> list[float] | None:
         return [duty.value for duty in self.heat.values()] if self.config.energy == "balance" else None
 
-    def holdups(self) -> list[tuple[list[Any], list[Any]]]:
-        found = []
-        for j, stage in enumerate(self.stages):
-            balances = [stage.block.total_balance, *stage.block.component_balance.values()]
-            contents = [stage.liquid.flow, stage.vapor.flow, *stage.ln_x, *stage.ln_y]
-            places = zip(self.outlets, self.config.product_places())
-            contents += [stream.block.flow for stream, (place, _) in places if place == j]
-            if self.config.energy == "balance":
-                balances.append(stage.block.energy_balance)
-                contents += [stage.liquid.enthalpy, stage.vapor.enthalpy]
-            elif self.config.energy == "constant_molar_overflow":
-                balances.append(stage.block.component("molar_overflow"))
-            found.append((balances, contents))
-        return found
+    def check_solution(self) -> str | None:
+        return next(filter(None, (stage.check_solution() for stage in self.stages)), None)
 
-
-def _gas_fed(feeds: list[Stream]) -> list[Any]:
-    """The composition of the vapour that the bottom tray's feeds bring."""
-    flows = [sum(parts, FLOOR) for parts in zip(*(stream.vapor_flows() for stream in feeds))]
-    total = sum(flows)
-    return [flow / total for flow in flows]
+    def record(self, values: dict[str, Any]) -> dict[str, Any]:
+        found, names = self.values(), self.components
+        x, y = (present(self.mixture, z).tolist() for z in (found.x, found.y))
+        rows = [
+            {
+                "name": name,
+                "temperature": float(found.T[j, 0]) if self.has("temperature") else None,
+                "pressure": float(found.P[j, 0]) if self.has("pressure") else None,
+                "liquid_flow": float(found.L[j]),
+                "vapor_flow": float(found.V[j]),
+                "x": dict(zip(names, x[j])),
+                "y": dict(zip(names, y[j])),
+            }
+            | stage.record()
+            for j, (name, stage) in enumerate(zip(self.config.stage_names, self.stages))
+        ]
+        return values | {"stages": rows}

@@ -1,19 +1,28 @@
-"""`[units.NAME]` with `type = "column"`."""
+"""The table `[units.NAME]` with `type = "column"`."""
 
-from collections.abc import Callable
-from typing import Annotated, Any, Literal, Self
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from traywise.models.column.column import Column, ColumnConfig
+from traywise.models.column.config import ColumnConfig
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import Path
 from traywise.models.economics.sizing_table import SizingTable
-from traywise.models.schema.inputs import FREE, Input, input_of, is_word, match_keys, one_or_table
-from traywise.models.schema.quantities import split_number
+from traywise.models.schema.inputs import (
+    DUTY,
+    FREE,
+    PRESSURE,
+    TEMPERATURE,
+    Input,
+    Measure,
+    Setting,
+    is_word,
+    match_keys,
+)
+from traywise.models.schema.quantities import Quantity, split_number
 from traywise.models.schema.table import KeyTable, Located, choice
-from traywise.models.units.table import Name, UnitTable
-from traywise.models.units.unit import BuildContext
+from traywise.models.units.table import Inlet, Outlet, UnitTable
 
 MAX_TRAYS = 2000
 ENERGY_MODELS = ("balance", "constant_molar_overflow", "isothermal")
@@ -41,25 +50,54 @@ Place = Annotated[Any, PlainValidator(lambda value: whole_number(value, "top", "
 FeedPlace = Annotated[Any, PlainValidator(lambda value: whole_number(value, "top", "bottom", FREE))]
 
 
+@dataclass(frozen=True)
+class TrayNumber(Measure):
+    """A count of trays, or the number of one."""
+
+    is_whole = True
+
+    def read(self, value: object, signed: bool = False) -> Quantity:
+        return super().read(value) if signed else Quantity(whole_number(value), "dimensionless", "")
+
+
 class DrawTable(KeyTable):
     tray: Place
     phase: Annotated[Literal["liquid", "vapor", "vapour"], choice("liquid", "vapor", "vapour")]
 
 
 class ColumnTable(UnitTable):
+    """The keys of a column of trays."""
+
+    RESULTS: ClassVar = {
+        **SizingTable.measures(),
+        **dict.fromkeys(["trays", "feeds", "side_draws"], TrayNumber()),
+        **dict.fromkeys(["reflux_ratio", "boilup_ratio"], Measure("dimensionless", 0, 1e4)),
+        **dict.fromkeys(["reflux", "boilup"], Measure("molar_flow", 0, 1e12)),
+        **dict.fromkeys(["condenser_duty", "reboiler_duty"], "power"),
+        "tray_temperature": TEMPERATURE,
+        "draw_fraction": Measure("dimensionless", 0, 1),
+        "specific_duty": "specific_energy",
+        **dict.fromkeys(["liquid_flow", "vapor_flow"], "molar_flow"),
+        **dict.fromkeys(["x", "y", "real_trays"], "dimensionless"),
+        **dict.fromkeys(["diameter", "height", "packed_height"], "length"),
+        **dict.fromkeys(["condenser_area", "reboiler_area"], "area"),
+    }
+
     trays: TrayCount
     condenser: Annotated[Literal["none", "total", "partial"], choice("none", "total", "partial")] = "none"
     reboiler: Annotated[Literal["none", "partial"], choice("none", "partial")] = "none"
     energy: Annotated[str, choice(*ENERGY_MODELS)] = "balance"
-    temperature: Annotated[Any, input_of("temperature")] = None
-    pressure: Annotated[Any, one_or_table("pressure")] = Field(default_factory=dict)
-    feeds: dict[str, FeedPlace] = Field(min_length=1)
-    top: Name
-    bottom: Name
-    side_draws: dict[Name, DrawTable] = Field(default_factory=dict)
-    heat: dict[Place, Annotated[Any, input_of("heat")]] = Field(default_factory=dict)
-    efficiency: Annotated[Any, one_or_table("efficiency")] = Field(default_factory=dict)
-    subcooling: Annotated[Any, input_of("subcooling")] = None
+    temperature: Annotated[Any, TEMPERATURE] = None
+    pressure: Annotated[Any, replace(PRESSURE, may_be_table=True)] = Field(default_factory=dict)
+    feeds: dict[Inlet, FeedPlace] = Field(min_length=1)
+    top: Outlet
+    bottom: Outlet
+    side_draws: dict[Outlet, DrawTable] = Field(default_factory=dict)
+    heat: dict[Place, Annotated[Any, DUTY]] = Field(default_factory=dict)
+    efficiency: Annotated[Any, Input("dimensionless", 1e-3, 2, usual=0.7, may_be_table=True)] = Field(
+        default_factory=dict
+    )
+    subcooling: Annotated[Any, Input("temperature_difference", 0, 500, usual=5.0)] = None
     sizing: SizingTable | None = None
 
     @model_validator(mode="after")
@@ -109,21 +147,12 @@ class ColumnTable(UnitTable):
     def _tray(self, place: Any) -> int:
         return {"top": 1, "bottom": self.trays}.get(place, place)
 
-    def inlet_names(self) -> list[str]:
-        return list(self.feeds)
-
-    def outlet_names(self) -> list[str]:
-        return [self.top, self.bottom, *self.side_draws]
-
     def liquid_outlets(self, inlet: str) -> list[str]:
         return [self.bottom, *(name for name, draw in self.side_draws.items() if draw.phase == "liquid")]
 
-    def resolve(self, name: str, stream: Callable[[str], str], components: list[str]) -> None:
+    def resolve(self, name: str, streams: list[str], components: list[str]) -> None:
+        super().resolve(name, streams, components)
         where = ("units", name)
-        feeds = {stream(feed): place for feed, place in self.feeds.items()}
-        if len(feeds) < len(self.feeds):
-            raise Located((*where, "feeds"), "a stream is given twice, in different letter case. Keep one.")
-        self.feeds = feeds
         if self.efficiency and () not in self.efficiency:
             named = {path[0]: value for path, value in self.efficiency.items()}
             trays = [str(n) for n in range(1, 1 + (MAX_TRAYS if self.trays == FREE else self.trays))]
@@ -132,7 +161,7 @@ class ColumnTable(UnitTable):
             named = match_keys(named, [*known, "rest"], what, (*where, "efficiency"))
             self.efficiency = {(key,): value for key, value in named.items()}
 
-    def inputs(self) -> dict[Path, Input]:
+    def inputs(self) -> dict[Path, Setting]:
         given: dict[Path, Any] = {("temperature",): self.temperature, ("subcooling",): self.subcooling}
         given |= {("pressure", *path): value for path, value in self.pressure.items()}
         given |= {("efficiency", *path): value for path, value in self.efficiency.items()}
@@ -157,29 +186,3 @@ class ColumnTable(UnitTable):
 
     def needs_enthalpy(self) -> bool:
         return self.energy == "balance"
-
-    def build(self, context: BuildContext) -> Column:
-        mixture, where = context.mixture, f"units.{context.name}"
-        if self.trays == FREE or FREE in self.feeds.values():
-            raise InvalidInput(
-                f'{where}: the tray count or a feed tray is "free". '
-                'Give a number, or run "design" to find it.'
-            )
-        if mixture.uses_pressure and not self.pressure:
-            raise InvalidInput(
-                f'{where}.pressure: missing, and the K-values depend on it. Add it, as in "1 atm".'
-            )
-        if self.energy == "isothermal" and not (mixture.has_temperature and mixture.has_heat_capacity):
-            raise InvalidInput(
-                f'{where}.energy: this model has saturated phases only. Choose "constant_molar_overflow".'
-            )
-        if self.energy == "isothermal" and self.temperature is None and (mixture.uses_temperature):
-            raise InvalidInput(f"{where}.temperature: missing, and the K-values depend on it. Add it.")
-        if self.energy == "constant_molar_overflow" and not mixture.uses_temperature:
-            raise InvalidInput(
-                f"{where}.energy: with constant flows, K-values that do not depend on T cannot add up. "
-                'Choose "isothermal", or the model constant_alpha.'
-            )
-        if self.subcooling and not mixture.has_heat_capacity:
-            raise InvalidInput(f"{where}.subcooling: this model has saturated phases only. Remove it.")
-        return Column(context, self.structure())

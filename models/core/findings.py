@@ -5,18 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from traywise.models.stream.stream import ABSENT
-
 TOLERANCE = 1e-7
+ABSENT = 1e-90
+"""A mole fraction below this is reported as zero."""
 
 
 class Findings:
+    """What an audit has found so far."""
+
     def __init__(self, components: Sequence[str]) -> None:
         self.components = components
         self.worst: dict[str, tuple[float, str]] = {}
 
     def add(self, kind: str, errors: Any, place: str, stages: Sequence[str] = ()) -> None:
-        """`errors` has a first axis for `stages`, if any, and may have a last one for components."""
+        """Record a relative error of a `kind` at a `place`. One above 1e-7 fails the audit.
+
+        An array of `errors` has a first axis for `stages`, if any, and may have a last one for components.
+        """
         errors = np.abs(errors)
         index = np.unravel_index(errors.argmax(), errors.shape) if errors.ndim else ()
         error = float(errors[index])
@@ -24,7 +29,7 @@ class Findings:
         if error <= self.worst.get(kind, (-1.0,))[0]:
             return
         if stages:
-            place += f", {'tray ' * stages[index[0]].isdigit()}{stages[index[0]]}"
+            place += f", {stages[index[0]]}"
         if len(index) > bool(stages):
             place += f", {self.components[index[-1]]}"
         self.worst[kind] = error, place
@@ -32,7 +37,7 @@ class Findings:
     def balance(
         self, kind: str, entering: np.ndarray, leaving: np.ndarray, place: str, stages: Sequence[str] = ()
     ) -> None:
-        """Each component against its own flow, so that a trace is held to as many digits as the bulk."""
+        """Record each component's imbalance against its own flow, so that a trace counts as the bulk does."""
         size = np.maximum(np.abs(entering), np.abs(leaving))
         self.add(
             kind, (entering - leaving) / (size + ABSENT * size.sum(axis=-1, keepdims=True)), place, stages

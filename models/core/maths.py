@@ -59,6 +59,12 @@ def maximum(a: Array, b: Array) -> Array:
     return a + positive(b - a)
 
 
+def log_mean(a: Array, b: Array) -> Array:
+    """(a - b) / ln(a / b) of two Pyomo expressions or floats, in a form that is smooth where a = b."""
+    spread = expr.sqrt(((a - b) / (a + b)) ** 2 + 1e-10)
+    return 0.5 * (a + b) * spread / expr.atanh(spread)
+
+
 def total(a: Array) -> Array:
     """The sum over components (the last axis), which is kept with length one."""
     if a.size > 100 and a.dtype == float:
@@ -113,3 +119,8 @@ def columns(items: Sequence[Array], like: Array) -> Array:
 def scalar(a: Array) -> Array:
     """The one Pyomo expression in a symbolic array of shape (1,). Anything else is returned as it is."""
     return a.item() if isinstance(a, np.ndarray) and a.dtype == object else a
+
+
+def parts(a: Array) -> list[Array]:
+    """One item per column: a Pyomo expression, or floats of shape (..., 1)."""
+    return a.tolist() if is_symbolic(a) else [a[..., i : i + 1] for i in range(a.shape[-1])]

@@ -1,36 +1,29 @@
 """The size of a column, as expressions in its variables. It adds no equations."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from pyomo.core import Expression
 
 from traywise.models.column.column import Column
+from traywise.models.column.stage import Stage
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.evaluate import Evaluator
-from traywise.models.core.maths import exp, log
+from traywise.models.core.maths import exp, log, positive
 from traywise.models.economics import cost, sizing
-from traywise.models.thermo.cubic.mixture import Cubic
-from traywise.models.thermo.pure.correlations import R
-from traywise.models.transport.liquids import LiquidProperty, dissolved_gases
-from traywise.models.tray import Tray
+from traywise.models.economics.ledger import Ledger
+from traywise.models.economics.sizing_table import Internals
+from traywise.models.transport.liquids import LiquidProperty
 
 _EXAMPLES = {"liquid_density": "800 kg/m3", "surface_tension": "20 mN/m", "viscosity": "0.3 cP"}
 
 
-@dataclass(frozen=True)
-class Internals:
-    """The choices under `sizing` that are not numbers."""
-
-    tray_type: str | None
-    """None for packing."""
-    keys: tuple[str, ...]
-
-
 class SizedColumn:
-    """Its numbers are the column's inputs under `sizing`, and its answers join the column's quantities."""
+    """The diameter, height and real trays of a column, which join its quantities, and what they cost.
+
+    Its numbers are the column's inputs under `sizing`.
+    """
 
     def __init__(self, column: Column, internals: Internals) -> None:
         self.column, self.mixture, self.tray_type = column, column.mixture, internals.tray_type
@@ -39,7 +32,7 @@ class SizedColumn:
         self.has_murphree = any(path[0] == "efficiency" for path in column.given)
         estimates = self.tray_type and not self.has_murphree and "overall_efficiency" not in self.given
         self.keys = self._choose_keys(internals.keys) if estimates else ()
-        self.masses = np.asarray(self.mixture.molar_masses()).tolist()
+        self.masses = self.mixture.masses()
         wanted = ["liquid_density", "surface_tension"] + ["viscosity"] * bool(self.keys)
         self.liquid = {key: LiquidProperty(self.mixture, key) for key in wanted if key not in self.given}
         self._check_data()
@@ -59,11 +52,10 @@ class SizedColumn:
             found["packed_height"] = inside = stages * found["hetp"]
         found = {"diameter": block.diameter, "height": inside + sizing.END_SPACE} | found
         column.quantities |= {(key,): quantity for key, quantity in found.items()}
-        column.solution_checks.append(self._check_solution)
 
     def _choose_keys(self, given: tuple[str, ...]) -> tuple[str, ...]:
         mixture = self.mixture
-        if mixture.roles:
+        if mixture.reactive:
             raise InvalidInput(
                 f"{self.where}.overall_efficiency: missing, and O'Connell's correlation does not hold with "
                 "a reaction. Give a number, or give the column a Murphree efficiency."
@@ -98,7 +90,7 @@ class SizedColumn:
             )
 
     def temperature(self, end: str, why: str) -> Any:
-        """Of the "top" or "bottom" product."""
+        """The temperature of the "top" or "bottom" product. `why` says what needs it."""
         if self.column.has("temperature"):
             return self.column.outlets[end == "bottom"].state.temperature
         if "top_temperature" not in self.given:
@@ -108,13 +100,13 @@ class SizedColumn:
             )
         return self.given[f"{end}_temperature"]
 
-    def _tray_temperature(self, tray: Tray) -> Any:
+    def _tray_temperature(self, tray: Stage) -> Any:
         if "top_temperature" in self.given:
             return 0.5 * (self.given["top_temperature"] + self.given["bottom_temperature"])
         return tray.temperature
 
-    def _tray(self, tray: Tray) -> Any:
-        """Gives the tray its `needed_area`, and its terms of O'Connell's groups."""
+    def _tray(self, tray: Stage) -> Any:
+        """The area that the tray needs. It also gives the tray its terms of O'Connell's groups."""
         given, block, T = self.given, tray.block, self._tray_temperature(tray)
         liquid_mass, vapor_mass = (
             sum(z * m for z, m in zip(phase, self.masses)) for phase in (tray.x, tray.y)
@@ -123,7 +115,7 @@ class SizedColumn:
         density = (
             liquid_mass / own["liquid_density"] if "liquid_density" in self.liquid else own["liquid_density"]
         )
-        gas = given["vapor_density"] if "vapor_density" in given else vapor_mass / self._gas_volume(tray, T)
+        gas = given["vapor_density"] if "vapor_density" in given else vapor_mass / tray.vapor_volume(T)
         vapor = tray.vapor_out * vapor_mass
         F = sizing.flow_parameter(tray.liquid_out * liquid_mass, vapor, density, gas)
         flooding = sizing.flooding_velocity(F, given["tray_spacing"], density, gas, own["surface_tension"])
@@ -140,14 +132,6 @@ class SizedColumn:
             group = sizing.absorber_group(ln_k[0], liquid_mass / density, own["viscosity"])
             block.absorber_group = Expression(expr=group)
         return block.needed_area
-
-    def _gas_volume(self, tray: Tray, T: Any) -> Any:
-        """m3/mol, from the equation of state if there is one."""
-        ideal, mixture = R * T / tray.pressure, self.mixture
-        if not isinstance(mixture, Cubic):
-            return ideal
-        covolumes = (R * mixture.equation.omega_b * mixture.Tc / mixture.Pc).tolist()
-        return ideal * exp(tray.auxiliary[-1]) + sum(y * b for y, b in zip(tray.y, covolumes))
 
     def _mean(self, name: str) -> Any:
         trays = self.column.trays
@@ -179,11 +163,11 @@ class SizedColumn:
         return given["hetp_factor"] * sizing.structured_hetp(given["packing_area"])
 
     def latent_heat(self, T: Any, z: list[Any]) -> Any:
-        """J/mol, for the duties of a column that has no energy balance."""
+        """The heat of vaporisation in J/mol, for the duties of a column that has no energy balance."""
         if "heat_of_vaporization" in self.given:
             return self.given["heat_of_vaporization"]
         mixture = self.mixture
-        without = dissolved_gases(mixture) | mixture.nonvolatile
+        without = mixture.dissolved_gases() | mixture.nonvolatile
         try:
             return sum(
                 share * mixture.components.heat_of_vaporization(name, "")(T)
@@ -196,10 +180,39 @@ class SizedColumn:
                 'Add it, as in "30 kJ/mol".'
             ) from None
 
-    def _check_solution(self) -> str | None:
+    def check_solution(self) -> str | None:
+        """Why the solution has no size, if it has none."""
         if min(map(Evaluator(), self._density_ratios)) <= 1:
             return "its liquid is no denser than its vapour. Check the densities under sizing."
         return None
+
+    def add_costs(self, ledger: Ledger) -> None:
+        """The shell, the trays or packing, and each exchanger with its utility."""
+        column, config, size = self.column, self.column.config, self.column.quantities
+        diameter = size["diameter",]
+        ledger.capital("shell", cost.shell(diameter, size["height",]))
+        if self.tray_type:
+            relative = sizing.TRAY_TYPES[self.tray_type].relative_cost
+            ledger.capital("trays", cost.trays(size["real_trays",], diameter, relative))
+        else:
+            volume = math.pi / 4 * diameter**2 * size["packed_height",]
+            ledger.capital("packing", volume * ledger.prices["packing_price",])
+        size |= {("condenser_area",): None, ("reboiler_area",): None}
+        if config.has_condenser:
+            T, stage = self.temperature("top", "the condenser's area needs it"), column.stages[0]
+            duty = size["condenser_duty",]
+            removed = stage.liquid_out * self.latent_heat(T, stage.x) if duty is None else -duty
+            area = ledger.utility(positive(removed), [T], False)
+            size["condenser_area",] = ledger.exchanger("condenser", "condenser_area", area)
+        if config.has_reboiler:
+            T, stage = self.temperature("bottom", "the reboiler's area needs it"), column.stages[-1]
+            duty = size["reboiler_duty",]
+            added = stage.vapor_out * self.latent_heat(T, stage.y) if duty is None else duty
+            area = ledger.utility(positive(added), [T], True)
+            size["reboiler_area",] = ledger.exchanger("reboiler", "reboiler_area", area)
+        for path, duty in column.given.items():
+            if path[0] == "heat":
+                ledger.heat(f"exchanger_{path[1]}", duty, column.trays[int(path[1]) - 1].temperature)
 
     def choices(self, value: Evaluator) -> dict[str, Any]:
         """What was assumed and found, beside the numbers that are inputs."""

@@ -1,50 +1,59 @@
-"""`[units.NAME.sizing]`."""
+"""The table `[units.NAME.sizing]`."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
 from traywise.models.core.errors import InvalidInput
-from traywise.models.core.paths import DIMENSIONS, Path
-from traywise.models.economics.sized_column import Internals
+from traywise.models.core.paths import Path
 from traywise.models.economics.sizing import TRAY_TYPES
-from traywise.models.schema.inputs import fixed_input, is_word, match, read
+from traywise.models.schema.inputs import FixedInput, InputTable, Measure, Setting, is_word, match
 from traywise.models.schema.quantities import Quantity
-from traywise.models.schema.table import KeyTable, Located, Words, choice
+from traywise.models.schema.table import Located, Words, choice
 
 _PACKINGS = {"random": "packing_size", "structured": "packing_area"}
 
 
-def default(key: str, value: float) -> Quantity:
-    """In SI. Having no unit of its own, it does not choose the units of the results."""
-    return Quantity(value, DIMENSIONS[key], "")
+_EFFICIENCY = Measure("dimensionless", 1e-3, 2)
+
+
+@dataclass(frozen=True)
+class Internals:
+    """The choices under `sizing` that are not numbers."""
+
+    tray_type: str | None
+    """None for packing."""
+    keys: tuple[str, ...]
 
 
 def _efficiency(value: Any) -> Quantity | None:
     if is_word(value, "oconnell") or is_word(value, "o'connell"):
         return None
-    return read("overall_efficiency", value)
+    return _EFFICIENCY.read(value)
 
 
-class SizingTable(KeyTable):
+class SizingTable(InputTable):
+    """The trays or packing of a column, and the properties that replace the databank's."""
+
     tray_type: Annotated[str | None, choice(*TRAY_TYPES)] = None
     packing: Annotated[str | None, choice(*_PACKINGS)] = None
-    packing_size: Annotated[Any, fixed_input("packing_size")] = None
-    packing_area: Annotated[Any, fixed_input("packing_area")] = None
-    hetp: Annotated[Any, fixed_input("hetp")] = None
-    hetp_factor: Annotated[Any, fixed_input("hetp_factor")] = None
-    tray_spacing: Annotated[Any, fixed_input("tray_spacing")] = default("tray_spacing", 0.61)
-    flooding_fraction: Annotated[Any, fixed_input("flooding_fraction")] = default("flooding_fraction", 0.8)
-    foaming_factor: Annotated[Any, fixed_input("foaming_factor")] = None
-    overall_efficiency: Annotated[Any, PlainValidator(_efficiency)] = None
+    packing_size: Annotated[Any, FixedInput("length", 1e-3, 0.3)] = None
+    packing_area: Annotated[Any, FixedInput("specific_area", 10, 5000)] = None
+    hetp: Annotated[Any, FixedInput("length", 0.01, 20)] = None
+    hetp_factor: Annotated[Any, FixedInput("dimensionless", 0.1, 10)] = None
+    tray_spacing: Annotated[Any, FixedInput("length", 0.05, 3)] = 0.61
+    flooding_fraction: Annotated[Any, FixedInput("dimensionless", 0.05, 1)] = 0.8
+    foaming_factor: Annotated[Any, FixedInput("dimensionless", 0.05, 1)] = None
+    overall_efficiency: Annotated[Any, _EFFICIENCY, PlainValidator(_efficiency)] = None
     keys: Words = Field(default_factory=list, max_length=2)
-    liquid_density: Annotated[Any, fixed_input("liquid_density")] = None
-    vapor_density: Annotated[Any, fixed_input("vapor_density")] = None
-    surface_tension: Annotated[Any, fixed_input("surface_tension")] = None
-    viscosity: Annotated[Any, fixed_input("viscosity")] = None
-    heat_of_vaporization: Annotated[Any, fixed_input("heat_of_vaporization")] = None
-    top_temperature: Annotated[Any, fixed_input("top_temperature")] = None
-    bottom_temperature: Annotated[Any, fixed_input("bottom_temperature")] = None
+    liquid_density: Annotated[Any, FixedInput("density", 10, 3e4)] = None
+    vapor_density: Annotated[Any, FixedInput("density", 1e-6, 1e3)] = None
+    surface_tension: Annotated[Any, FixedInput("surface_tension", 1e-5, 1)] = None
+    viscosity: Annotated[Any, FixedInput("viscosity", 1e-6, 10)] = None
+    heat_of_vaporization: Annotated[Any, FixedInput("molar_enthalpy", 100, 1e6)] = None
+    top_temperature: Annotated[Any, FixedInput("temperature", 15, 1500)] = None
+    bottom_temperature: Annotated[Any, FixedInput("temperature", 15, 1500)] = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -74,7 +83,7 @@ class SizingTable(KeyTable):
             if key in self.model_fields_set:
                 raise Located((*where, key), f"{why}. Remove it.")
 
-    def complete(self, name: str, column: Any, components: list[str], is_amine: bool) -> None:
+    def complete(self, name: str, column: Any, components: list[str], is_reactive: bool) -> None:
         """Check it against its column, and fill in the defaults that depend on that."""
         where = ("units", name, "sizing")
         if column.efficiency:
@@ -85,12 +94,12 @@ class SizingTable(KeyTable):
         self.keys = [match(key, components, "a component", (*where, "keys")) for key in self.keys]
         if len(set(self.keys)) < len(self.keys):
             raise Located((*where, "keys"), "a component is listed twice. Keep one.")
-        foams = is_amine and column.reboiler == "none"
-        self.foaming_factor = self.foaming_factor or default("foaming_factor", 0.75 if foams else 1.0)
+        foams = is_reactive and column.reboiler == "none"
+        self.foaming_factor = self.foaming_factor or Measure().default(0.75 if foams else 1.0)
         if self.packing:
-            self.hetp_factor = self.hetp_factor or default("hetp_factor", 1.5 if is_amine else 1.0)
+            self.hetp_factor = self.hetp_factor or Measure().default(1.5 if is_reactive else 1.0)
 
-    def inputs(self) -> dict[Path, Quantity]:
+    def inputs(self) -> dict[Path, Setting]:
         return {("sizing", key): value for key, value in self if isinstance(value, Quantity)}
 
     def structure(self) -> Internals:

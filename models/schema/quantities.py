@@ -7,13 +7,13 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from traywise.models.core.errors import InvalidInput
+from traywise.models.core.errors import InvalidInput, suggest
 from traywise.models.schema.units_of_measure import UnitOfMeasure, read_unit
 
 MAX_LENGTH = 100
 
 # dimension: (SI unit, a unit for examples, powers of mol, kg, m, s and K, then of US$ and year if any)
-_DIMENSIONS = {
+_NAMED = {
     "molar_flow": ("mol/s", "kmol/h", (1, 0, 0, -1, 0)),
     "mass_flow": ("kg/s", "kg/h", (0, 1, 0, -1, 0)),
     "temperature": ("K", "degC", (0, 0, 0, 0, 1)),
@@ -40,7 +40,22 @@ _DIMENSIONS = {
     "dimensionless": ("", "%", ()),
     "mass_fraction": ("", "wt%", ()),
 }
-SI_UNITS: dict[str, str] = {dimension: row[0] for dimension, row in _DIMENSIONS.items()}
+
+
+class _Dimensions(dict[str, tuple[str, str, tuple[int, ...]]]):
+    """The named dimensions. Any other goes by its SI unit, such as "m3" or "1/s"."""
+
+    def __missing__(self, unit: str) -> tuple[str, str, tuple[int, ...]]:
+        return unit, unit, read_unit(unit).powers
+
+
+class _SiUnits(dict[str, str]):
+    def __missing__(self, dimension: str) -> str:
+        return _DIMENSIONS[dimension][0]
+
+
+_DIMENSIONS = _Dimensions(_NAMED)
+SI_UNITS = _SiUnits({dimension: row[0] for dimension, row in _NAMED.items()})
 
 # label: (factor, the one dimension that takes it if not both, spellings without spaces and punctuation)
 _FRACTIONS = {
@@ -116,6 +131,23 @@ def _parse(text: str, dimensions: tuple[str, ...]) -> Quantity:
     if not math.isfinite(value):
         raise InvalidInput(f"{text!r} is too large a number.")
     return Quantity(value, dimension, unit.label)
+
+
+def named_dimension(text: str) -> str:
+    """The dimension that `text` names, or has as its SI unit. "W" is "power", and "m3" stays as it is."""
+    if text in _NAMED:
+        return text
+    try:
+        unit = read_unit(text) if text else UnitOfMeasure("", 1.0, 0.0, ())
+    except InvalidInput:
+        raise InvalidInput(
+            f"{text!r} is neither a dimension nor an SI unit. {suggest(text, _NAMED)}"
+        ) from None
+    if unit.offset or not math.isclose(unit.factor, 1):
+        raise InvalidInput(
+            f"{text!r} is not in SI units, in which the equations are. Use mol, kg, m, s and K."
+        )
+    return next((name for name, row in _NAMED.items() if row[2] == unit.powers), unit.label)
 
 
 def to_si(value: Any, unit: str, dimension: str) -> Any:
@@ -207,7 +239,8 @@ def _match(written: str, dimensions: tuple[str, ...]) -> tuple[UnitOfMeasure, st
 
 
 def _wanted(dimensions: tuple[str, ...]) -> str:
-    names = " or ".join("number" if d == "dimensionless" else d.replace("_", " ") for d in dimensions)
+    words = {d: d.replace("_", " ") if d in _NAMED else f"quantity in {d}" for d in dimensions}
+    names = " or ".join("number" if d == "dimensionless" else words[d] for d in dimensions)
     examples = " or ".join(f'"5 {_DIMENSIONS[d][1]}"' for d in dimensions)
     plain = "" if all(SI_UNITS[d] for d in dimensions) else "0.05 or "
     return f"{'an' if names.startswith(('a', 'e')) else 'a'} {names}, such as {plain}{examples}."

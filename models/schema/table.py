@@ -1,7 +1,7 @@
 """The base of the case schema, and pydantic's errors in the user's words."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
@@ -10,7 +10,8 @@ from traywise.models.core.errors import InvalidInput, suggest
 from traywise.models.core.paths import Path, format_path, parse_path
 
 Model = TypeVar("Model", bound=BaseModel)
-Words = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+as_list = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
+Words = Annotated[list[str], as_list]
 """A list of text, in which a single entry needs no brackets."""
 
 
@@ -70,19 +71,21 @@ def _holds_bool(value: Any) -> bool:
 
 
 def choice(*options: str) -> BeforeValidator:
-    """Takes the options in any letter case, and with a space or a hyphen for an underscore."""
+    """The validator of a field that holds one of `options`."""
+    return BeforeValidator(lambda value: choose(value, options))
 
-    def fold(word: str) -> str:
-        return word.strip().casefold().replace(" ", "_").replace("-", "_")
 
-    folded = {fold(option): option for option in options}
+def choose(value: Any, options: Sequence[str]) -> str:
+    """The option that `value` is, in any letter case, and with a space or a hyphen for an underscore."""
+    word = _fold(value) if isinstance(value, str) else None
+    for option in options:
+        if _fold(option) == word:
+            return option
+    raise InvalidInput(f"{_show(value)} is not a choice here. {suggest(str(value), options)}")
 
-    def match(value: Any) -> str:
-        if isinstance(value, str) and (word := fold(value)) in folded:
-            return folded[word]
-        raise InvalidInput(f"{_show(value)} is not a choice here. {suggest(str(value), options)}")
 
-    return BeforeValidator(match)
+def _fold(word: str) -> str:
+    return word.strip().casefold().replace(" ", "_").replace("-", "_")
 
 
 def flatten(table: Any, is_leaf: Any = None) -> dict[str, Any]:

@@ -130,6 +130,8 @@ def read_unit(text: str) -> UnitOfMeasure:
         if not words:
             raise InvalidInput(f"{text!r} is not a unit.")
         for word in words:
+            if (word, side) == ("1", 0) and "/" in clean:
+                continue
             for name, power in _terms(word):
                 terms.append((name, -power if side else power))
     sizes = _sizes()
@@ -139,7 +141,7 @@ def read_unit(text: str) -> UnitOfMeasure:
         powers = [total + power * own for total, own in zip(powers, sizes[name][2])]
     own_powers = [sum(power for name, power in terms if name == base) for base in _OWN_BASES]
     powers += own_powers if any(own_powers) else []
-    offset = sizes[terms[0][0]][1] if len(terms) == 1 else 0.0
+    offset = sizes[terms[0][0]][1] if len(terms) == 1 and terms[0][1] == 1 else 0.0
     return UnitOfMeasure(_label(terms), factor, offset, tuple(powers))
 
 
@@ -194,7 +196,7 @@ def _label(terms: list[tuple[str, int]]) -> str:
         [name + (str(abs(power)) if abs(power) > 1 else "") for name, power in terms if power * sign > 0]
         for sign in (1, -1)
     )
-    label = " ".join(above)
+    label = " ".join(above) or "1"
     if below:
         label += f"/{below[0]}" if len(below) == 1 else f"/({' '.join(below)})"
     return label

@@ -77,7 +77,7 @@ class KeySplit:
         alpha, group = np.unique(self.alpha[fed], return_inverse=True)
         z = np.bincount(group, self.feed[fed]) / self.feed.sum()
         heavy, light = np.searchsorted(alpha, self.alpha[[self.heavy, self.light]]).tolist()
-        roots, gaps = zip(*(_root(alpha.tolist(), z.tolist(), q, i) for i in range(len(z) - 1)))
+        roots, gaps = zip(*(underwood_root(alpha.tolist(), z.tolist(), q, i) for i in range(len(z) - 1)))
         terms = alpha * z / np.array(gaps)
 
         # Let all distribute, then give the outermost to one product for as long as they overshoot.
@@ -121,7 +121,7 @@ class KeySplit:
         return dict(zip(self.names, (self.feed * shares).tolist()))
 
 
-def _root(alpha: list[float], z: list[float], q: float, i: int) -> tuple[float, list[float]]:
+def underwood_root(alpha: list[float], z: list[float], q: float, i: int) -> tuple[float, list[float]]:
     """Underwood's root above alpha[i], and each alpha less it, which for a trace is all but zero."""
     low, high = alpha[i : i + 2]
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from traywise.models.core.findings import Findings
+from traywise.models.core.findings import ABSENT, Findings
 from traywise.models.flash import Flash
 from traywise.models.phases import HEAT_SCALE
-from traywise.models.stream.stream import ABSENT, Stream
+from traywise.models.stream.stream import Stream
 from traywise.models.thermo.flash import flash_at_temperature, vapor_share
 from traywise.models.thermo.mixture import Mixture
 
@@ -30,7 +30,7 @@ def audit_stream(stream: Stream, mixture: Mixture, findings: Findings, size: flo
 
 
 def one_minus_q(stream: Stream, mixture: Mixture, findings: Findings) -> float:
-    """1 - q."""
+    """The vapour that a mole of the stream adds to a tray under constant molar overflow."""
     state = stream.values()
     if stream.saturation is None or stream.flash is None:
         return state.vapor_fraction
@@ -43,7 +43,7 @@ def one_minus_q(stream: Stream, mixture: Mixture, findings: Findings) -> float:
 
 
 def _audit_flash(flash: Flash, z: np.ndarray, mixture: Mixture, findings: Findings, place: str) -> float:
-    """Returns the enthalpy."""
+    """Check one flash of the composition `z`, and return its molar enthalpy."""
     split = flash.split()
     T, P, beta = np.array([split.temperature]), np.array([flash.pressure.value]), split.vapor_fraction
     share, rest = vapor_share(np.array([split.extended_vapor_fraction, 1 - split.extended_vapor_fraction]))
@@ -56,7 +56,7 @@ def _audit_flash(flash: Flash, z: np.ndarray, mixture: Mixture, findings: Findin
     else:
         y = split.x * np.exp(liquid.ln_phi - vapor.ln_phi + beta - split.extended_vapor_fraction)
         findings.add("equilibrium", (split.y - y) / (split.y + ABSENT), place)
-        if mixture.vapor_auxiliaries:
+        if mixture.single_eos:
             real = mixture.is_real(T, P, split.x, "liquid") and mixture.is_real(T, P, split.y, "vapor")
             findings.add("distinct_phases", 1.0 - bool(real), place)
         if mixture.has_enthalpy and not mixture.has_heat_capacity:

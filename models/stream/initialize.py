@@ -1,18 +1,16 @@
 """Start values for streams, and for the flashes inside them."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
-from pyomo.core import value
 
 from traywise.models.core.errors import Infeasible, InvalidInput
-from traywise.models.stream.stream import FLOOR, State, Stream
+from traywise.models.core.evaluate import value
+from traywise.models.phases import assign
+from traywise.models.stream.stream import FLOOR, THERMAL, State, Stream
 from traywise.models.thermo import flash
 from traywise.models.thermo.mixture import Mixture
-from traywise.models.units.feed import Feed
-
-if TYPE_CHECKING:
-    from traywise.flowsheets.model import FlowsheetModel
 
 
 def state_of(flows: np.ndarray, **thermal: float | None) -> State:
@@ -41,12 +39,13 @@ def start_saturation(stream: Stream, mixture: Mixture) -> list[flash.Split]:
     z, P = stream.values().z, stream.block.pressure.value
     splits = []
     for point, fraction in zip(stream.saturation or (), (0.0, 1.0)):
-        splits.append(_saturated(stream.name, mixture, z, P, fraction))
+        splits.append(saturated(stream.name, mixture, z, P, fraction))
         point.load(mixture, splits[-1], P)
     return splits
 
 
-def _saturated(name: str, mixture: Mixture, z: np.ndarray, P: float, fraction: float) -> flash.Split:
+def saturated(name: str, mixture: Mixture, z: np.ndarray, P: float, fraction: float) -> flash.Split:
+    """The split of the stream `name` at a vapour fraction, or the reason that it has none."""
     split = flash.flash_at_fraction(mixture, z, P, fraction)
     if split.temperature in flash.TEMPERATURES:
         critical = mixture.critical_pressures()
@@ -65,34 +64,38 @@ def _saturated(name: str, mixture: Mixture, z: np.ndarray, P: float, fraction: f
     return split
 
 
-def start_feed(feed: Feed, mixture: Mixture) -> None:
-    stream = feed.stream
-    given = {path[0]: variable.value for path, variable in feed.given.items()}
-    state = state_of(np.array([value(flow) for flow in feed.flows]))
-    state.pressure, state.temperature = given.get("pressure"), given.get("temperature")
-    state.enthalpy = given.get("enthalpy")
-    state.vapor_fraction = 1 - given["q"] if "q" in given else given.get("vapor_fraction")
-    by = next((key for key in ("temperature", "enthalpy") if key in given), "vapor_fraction")
-    stream.load(state)
-    if feed.block.component("quality") is not None:
-        bubble, dew = (split.enthalpy or 0.0 for split in start_saturation(stream, mixture))
-        state.enthalpy, by = dew - given["q"] * (dew - bubble), "enthalpy"
-    if stream.flash is not None and by == "vapor_fraction":
-        P = stream.block.pressure.value
-        split = _saturated(stream.name, mixture, state.z, P, state.vapor_fraction)
-        stream.flash.load(mixture, split, P)
-        stream.load(State(state.flow, state.z, enthalpy=split.enthalpy))
-    else:
-        start_stream(stream, mixture, state, by)
+def mixed(states: Sequence[State]) -> State:
+    """The streams together, at their mean thermal state and their lowest pressure."""
+    if len(states) == 1:
+        return states[0]
+    weights = [state.flow for state in states]
+    mean = {
+        key: float(np.average([getattr(s, key) for s in states], weights=weights))
+        for key in ("temperature", "enthalpy", "vapor_fraction")
+    }
+    flows = np.sum([state.flows for state in states], axis=0)
+    return state_of(flows, pressure=min(state.pressure for state in states), **mean)
 
 
-def refresh_flashes(plant: "FlowsheetModel") -> bool:
-    """Flash afresh each stream that an equation of state describes. True if any changed its phases."""
-    changed = False
-    for stream in plant.all_streams() if plant.mixture.vapor_auxiliaries else ():
-        if stream.flash is not None and not stream.is_saturated():
-            before, state = stream.flash.only, stream.values()
-            is_given = stream.block.component("temperature_definition") is not None
-            start_stream(stream, plant.mixture, state, "temperature" if is_given else "enthalpy")
-            changed |= stream.flash.only != before
-    return changed
+def start_as_defined(stream: Stream, mixture: Mixture) -> None:
+    """Load the values of the expressions that define `stream`. Where one has none yet, the old stays."""
+    defined = stream.definitions
+    with suppress(ArithmeticError, ValueError, TypeError):
+        if "flows" not in defined:
+            stream.load(State(value(defined["flow"]), np.exp([value(ln) for ln in defined["ln_z"]])))
+        elif (flows := np.array([value(flow) for flow in defined["flows"]], dtype=float)).max() > 0:
+            stream.load(state_of(flows))
+    for key in (key for key in defined if key in THERMAL):
+        with suppress(ArithmeticError, ValueError, TypeError):
+            assign([getattr(stream, key)], float(value(defined[key])))
+    by = next((key for key in ("enthalpy", "vapor_fraction") if key in defined), "temperature")
+    start_stream(stream, mixture, stream.values(), by)
+
+
+def refresh_flash(stream: Stream, mixture: Mixture) -> bool:
+    """Flash afresh a stream that an equation of state describes. True if that changed its phases."""
+    if not mixture.single_eos or stream.flash is None or stream.is_saturated():
+        return False
+    before, by = stream.flash.only, "temperature" if "temperature" in stream.definitions else "enthalpy"
+    start_stream(stream, mixture, stream.values(), by)
+    return stream.flash.only != before

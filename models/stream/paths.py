@@ -5,17 +5,36 @@ from typing import Any
 
 import numpy as np
 
+from traywise.models.core.findings import ABSENT
 from traywise.models.core.paths import Path
-from traywise.models.stream.stream import ABSENT, THERMAL, State
+from traywise.models.schema.inputs import FLOW, PRESSURE, TEMPERATURE, VAPOR_FRACTION, Input
+from traywise.models.stream.stream import THERMAL, State
 from traywise.models.thermo.mixture import Mixture
 
 TOTALS = ("flow", "mass_flow", *THERMAL)
 BY_COMPONENT = ("flows", "mass_flows", "mole_fractions", "mass_fractions", "recovery")
+FRACTIONS = ("mole_fractions", "mass_fractions")
 BY_MASS = ("mass_flow", "mass_flows", "mass_fractions", "strength")
+MEASURES: dict[str, Input] = {
+    **dict.fromkeys(["flow", "flows"], FLOW),
+    **dict.fromkeys(["mass_flow", "mass_flows"], Input("mass_flow", 0, 1e12)),
+    "temperature": TEMPERATURE,
+    "pressure": PRESSURE,
+    "enthalpy": Input("molar_enthalpy", usual=0.0),
+    "vapor_fraction": VAPOR_FRACTION,
+    "q": Input("dimensionless", -20, 20, usual=1.3),
+    "mole_fractions": Input("dimensionless", 0, 1, usual=1e-3),
+    "mass_fractions": Input("mass_fraction", 0, 1, usual=1e-3),
+    "mole_ratios": Input("dimensionless", 0, usual=1e-3),
+    "recovery": Input("dimensionless", 0),
+    "loading": Input("dimensionless", 0, 2, usual=0.2),
+    "strength": Input("mass_fraction", 1e-3, 0.9, usual=0.3),
+}
+"""The dimension and range of each quantity of a stream or a feed."""
 
 
 def present(mixture: Mixture, z: np.ndarray) -> np.ndarray:
-    """Zero for what the model holds only so that it has a logarithm."""
+    """The composition `z`, with zero for the traces that are there only to have a logarithm."""
     one_phase = mixture.noncondensable | mixture.nonvolatile
     return np.where(z > [1e-22 if name in one_phase else ABSENT for name in mixture.names], z, 0.0)
 
@@ -24,7 +43,7 @@ def stream_paths(mixture: Mixture) -> list[Path]:
     """Every path that may follow a stream's name."""
     paths: list[Path] = [(key,) for key in TOTALS]
     paths += [(key, name) for key in BY_COMPONENT for name in mixture.names]
-    if mixture.roles:
+    if mixture.reactive:
         paths += [("strength",), *(("loading", name) for name in mixture.acid_gases())]
     return paths
 
@@ -32,11 +51,10 @@ def stream_paths(mixture: Mixture) -> list[Path]:
 def stream_quantity(
     state: State, path: Path, mixture: Mixture, masses: Sequence[float], fed: Sequence[Any]
 ) -> Any:
-    """`path` is one of `stream_paths`, and `fed` each component's total in the feeds."""
+    """The quantity of `state` at one of `stream_paths`. `fed` is each component's total in the feeds."""
     key, i = path[0], mixture.names.index(path[1]) if path[1:] else 0
-    if key == "strength":
-        amine, water = (state.z[j] * masses[j] for j in (mixture.roles["MEA"], mixture.roles["water"]))
-        return amine / (amine + water)
+    if key == "strength" and mixture.reactive:
+        return mixture.reactive.strength(state.z, masses)
     if key in BY_MASS:
         molar_mass = sum(z * mass for z, mass in zip(state.z, masses))
         if key == "mass_flow":
@@ -44,8 +62,8 @@ def stream_quantity(
         return state.z[i] * masses[i] * (state.flow if key == "mass_flows" else 1 / molar_mass)
     if key == "mole_fractions":
         return state.z[i]
-    if key == "loading":
-        return state.z[i] / state.z[mixture.roles["MEA"]]
+    if key == "loading" and mixture.reactive:
+        return mixture.reactive.loading(state.z, i)
     if key == "flows":
         return state.flow * state.z[i]
     if key == "recovery":

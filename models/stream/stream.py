@@ -1,11 +1,15 @@
 """A stream: one Pyomo block, shared by the unit that makes it and the unit that takes it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from pyomo.core import Block, Constraint, Var, exp, log
 
+from traywise.models.core.errors import InvalidInput, suggest
 from traywise.models.core.maths import Array, positive
 from traywise.models.flash import Flash, between_0_and_1
 from traywise.models.phases import HEAT_SCALE, assign, equations, values
@@ -14,8 +18,6 @@ from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE, Mixture
 
 FLOOR = 1e-110
 """mol/s of every component that each balance is given, so that an absent one still has a logarithm."""
-ABSENT = 1e-90
-"""A mole fraction below this is reported as zero."""
 THERMAL = ("temperature", "pressure", "enthalpy", "vapor_fraction")
 
 
@@ -37,7 +39,10 @@ class State:
 
 
 class Stream:
-    """Flow, composition and thermal state. What the model cannot know is fixed at a stand-in value."""
+    """A stream's flow, composition and thermal state, as Pyomo variables in SI.
+
+    What the model cannot know is fixed at a stand-in value.
+    """
 
     def __init__(self, name: str, block: Any, mixture: Mixture) -> None:
         self.name, self.block, self.mixture = name, block, mixture
@@ -49,6 +54,8 @@ class Stream:
         block.vapor_fraction = Var(initialize=0.0)
         self.ln_z = list(block.ln_z.values())
         self.thermal = [block.temperature, block.pressure, block.enthalpy, block.vapor_fraction]
+        self.flow = block.flow
+        self.temperature, self.pressure, self.enthalpy, self.vapor_fraction = self.thermal
         self.state = State(block.flow, [exp(v) for v in self.ln_z], *self.thermal)
         self.known = set(THERMAL)
         """Those of `THERMAL` that mean something."""
@@ -58,9 +65,21 @@ class Stream:
             self.known.remove("temperature")
         self.flash: Flash | None = None
         self.saturation: tuple[Flash, Flash] | None = None
+        self.definitions: dict[str, Any] = {}
+        """What its maker has set it equal to: `flows`, or `flow` and `ln_z`, and any of `THERMAL`."""
+
+    @cached_property
+    def mole_fractions(self) -> Mapping[str, Any]:
+        return MappingProxyType(dict(zip(self.mixture.names, self.state.z)))
+
+    @cached_property
+    def flows(self) -> Mapping[str, Any]:
+        """Each component's flow in mol/s."""
+        return MappingProxyType({name: self.flow * z for name, z in self.mole_fractions.items()})
 
     def define(self, **expressions: Any) -> None:
         """Set thermal quantities equal to expressions."""
+        self.definitions |= expressions
         for name, expression in expressions.items():
             variable = getattr(self.state, name)
             if name in ("temperature", "pressure"):
@@ -71,14 +90,32 @@ class Stream:
 
     def set_material(self, flow: Any, ln_z: list[Any], scale: Any) -> None:
         """Set the flow, whose usual size is `scale`, unless it is None, and the composition."""
+        self.definitions |= {"flow": flow, "ln_z": ln_z}
         if flow is not None:
             self.block.flow_definition = Constraint(expr=(self.block.flow - flow) / scale == 0)
         self.block.composition = equations(self.mixture.names, (a == b for a, b in zip(self.ln_z, ln_z)))
 
-    def set_flows(self, flows: list[Any]) -> None:
-        """Set the flow of each component."""
-        total = sum(flows)
-        self.set_material(total, [log(flow / total + FLOOR) for flow in flows], total)
+    def set_flows(self, flows: Mapping[str, Any]) -> None:
+        """Set each component's flow in mol/s. One that is left out is absent."""
+        if unknown := [name for name in flows if name not in self.mixture.names]:
+            hint = suggest(str(unknown[0]), self.mixture.names)
+            raise InvalidInput(
+                f"the flows of {self.name!r} name {unknown[0]!r}, which is no component. {hint}"
+            )
+        each = [flows.get(name, 0.0) for name in self.mixture.names]
+        total = sum(each)
+        self.set_material(total, [log(flow / total + FLOOR) for flow in each], total)
+        self.definitions["flows"] = each
+
+    def set_state(
+        self, *, pressure: Any, temperature: Any = None, enthalpy: Any = None, vapor_fraction: Any = None
+    ) -> None:
+        """Set the pressure and one other thermal quantity. A flash gives the rest."""
+        others = {"temperature": temperature, "enthalpy": enthalpy, "vapor_fraction": vapor_fraction}
+        if len(given := {key: item for key, item in others.items() if item is not None}) != 1:
+            raise InvalidInput(f"the state of {self.name!r} takes a pressure and one of {', '.join(others)}.")
+        self.define(pressure=pressure, **given)
+        self.equilibrate()
 
     def equilibrate(self) -> None:
         """Add the flash that ties temperature, pressure, vapour fraction and enthalpy together."""
@@ -116,7 +153,7 @@ class Stream:
 
     def is_saturated(self) -> bool:
         """Whether the vapour fraction was given, and so lies between 0 and 1."""
-        return self.block.component("vapor_fraction_definition") is not None
+        return "vapor_fraction" in self.definitions
 
     def vapor_flows(self) -> list[Any]:
         """Each component's flow in the vapour phase."""

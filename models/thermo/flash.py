@@ -85,7 +85,7 @@ def saturate(
     P, z = np.broadcast_arrays(P, np.maximum(z, SMALLEST_FRACTION))
     shape = z.shape
     P, z = P.reshape(-1, shape[-1])[:, :1], z.reshape(-1, shape[-1])
-    search = _saturate_fluid if mixture.vapor_auxiliaries else _saturate_liquid
+    search = _saturate_fluid if mixture.single_eos else _saturate_liquid
     T, ln_k = search(mixture, P, z, vapor_fraction)
     x, y = _normalised(z, ln_k, np.array(vapor_fraction))
     return T.reshape(*shape[:-1], 1), x.reshape(shape), y.reshape(shape)
@@ -202,14 +202,14 @@ def flash_at_temperature(mixture: Mixture, z: np.ndarray, P: float, T: float) ->
     z = np.maximum(z, SMALLEST_FRACTION)
     T_, P_ = np.array([T]), np.array([P])
     extended, x, y, real = _equilibrate(mixture, T_, P_, z, mixture.ln_k_estimate(T_, P_, z))
-    if not (real or mixture.vapor_auxiliaries):
+    if not (real or mixture.single_eos):
         # The steps may jump across a narrow two-phase range, but T still rises with the vapour fraction.
         near = rising_root(
             lambda v: saturate(mixture, P_, z, v[0])[0] - T, np.array([0.5]), 0.5, (0.0, 1.0), 1e-10
         )
         ln_k = mixture.ln_k(T_, P_, *saturate(mixture, P_, z, near[0])[1:])
         extended, x, y, real = _equilibrate(mixture, T_, P_, z, ln_k)
-    if mixture.vapor_auxiliaries and not (real and 0 < extended < 1):
+    if mixture.single_eos and not (real and 0 < extended < 1):
         is_liquid, ln_k = one_phase(mixture, T_, P_, z)
         if ln_k is not None and (second := _equilibrate(mixture, T_, P_, z, ln_k))[3]:
             extended, x, y, real = second
@@ -232,12 +232,12 @@ def _equilibrate(
 
     # Substitution heads for the stable split. Newton's method takes over where it is slow or swings.
     step, extended = change(ln_k, 0.5)
-    for iteration in range(60 if mixture.vapor_auxiliaries else 20):
-        if not np.abs(step).max() > 1e-10 or (mixture.vapor_auxiliaries and np.abs(ln_k).max() < 1e-5):
+    for iteration in range(60 if mixture.single_eos else 20):
+        if not np.abs(step).max() > 1e-10 or (mixture.single_eos and np.abs(ln_k).max() < 1e-5):
             break
         if iteration < 4:
             following, moved = change(ln_k + step, extended)
-            if mixture.vapor_auxiliaries or np.abs(following).max() < 0.6 * np.abs(step).max():
+            if mixture.single_eos or np.abs(following).max() < 0.6 * np.abs(step).max():
                 ln_k, step, extended = ln_k + step, following, moved
                 continue
         slopes = (change(ln_k + 1e-6 * np.eye(len(z)), extended)[0] - step).T / 1e-6

@@ -1,17 +1,25 @@
-"""The one interface behind which every equilibrium model sits.
+"""The interface of every property model.
 
 Shapes: `T` (K) and `P` (Pa) are `(..., 1)`, and compositions `(..., n)`. In the Pyomo model they are
 object arrays of shape `(1,)` and `(n,)`; the start-up and the audit pass floats, one row per stage.
 """
 
+import pathlib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from traywise.models.core.maths import Array
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.maths import Array, is_symbolic, scalar
+from traywise.models.registry import PROPERTY_MODELS, Registry
+from traywise.models.thermo.phase import Phase
+from traywise.models.thermo.pure.components import Components
+from traywise.models.thermo.reactive import ReactiveSolvent
+from traywise.models.thermo.table import ThermoTable
+from traywise.models.thermo.vapor import IdealGas
 
 LN_K_LIMIT = 70.0
 """ln K of a noncondensable, and minus ln K of a nonvolatile: far too large to show in any result."""
@@ -20,25 +28,24 @@ NOMINAL_TEMPERATURE = 300.0
 """Stands in where a model has no temperature. It is never reported."""
 
 
-@dataclass
-class Phase:
-    """One phase at T, P and composition. ln K is the liquid's `ln_phi` minus the vapour's."""
-
-    ln_phi: Array
-    """ln(fugacity / (mole fraction * P)), shape (..., n)."""
-    enthalpy: Array | None = None
-    """J/mol, shape (..., 1). None where the mixture was built without enthalpies."""
-    auxiliary: Array | None = None
-    """Implicit unknowns of order one (a density root, a speciation), shape (..., m)."""
-    residual: Array | None = None
-    """The m equations, of order one, that define `auxiliary`. Needed only when it was passed in."""
-
-
-@dataclass
+@dataclass(kw_only=True)
 class Mixture(ABC):
-    """Components and their equilibrium model."""
+    """Components with their property model: a liquid, composed with a vapour.
 
-    names: tuple[str, ...]
+    A subclass gives the liquid. The vapour is `gas`, unless one equation of state describes both.
+    """
+
+    registry: ClassVar[Registry] = PROPERTY_MODELS
+    kind: ClassVar[str]
+    """Its name in `thermo.model`."""
+    Table: ClassVar[type[ThermoTable]] = ThermoTable
+
+    components: Components
+    """The pure components' data."""
+    gas: IdealGas = field(default_factory=IdealGas)
+    reactive: ReactiveSolvent | None = None
+    constants: dict[str, Array] = field(default_factory=dict)
+    """The named numbers in the user's formulas."""
     noncondensable: frozenset[str] = frozenset()
     nonvolatile: frozenset[str] = frozenset()
     has_enthalpy: bool = False
@@ -50,44 +57,74 @@ class Mixture(ABC):
     """Whether K depends on T."""
     uses_pressure: bool = True
     """Whether K depends on P."""
+    single_eos: bool = False
+    """Whether one equation of state gives both phases, so that x = y solves the equilibrium too."""
     liquid_auxiliaries: int = 0
     vapor_auxiliaries: int = 0
-    roles: dict[str, int] = field(default_factory=dict)
-    """In an amine model, which components are "MEA", "water", "CO2" and "H2S"."""
-    components: Any = None
-    """The pure components' data."""
-    sources: dict[str, str] = field(default_factory=dict)
-    """Where each parameter came from, as {"benzene: vapour pressure": "Perry's table 2-8"}."""
-    warnings: list[str] = field(default_factory=list)
-    """What the user should know whatever the conditions, such as an estimated pair."""
+    """The number of implicit unknowns of each phase."""
+
+    @classmethod
+    @abstractmethod
+    def from_table(
+        cls, table: Any, components: Components, enthalpy: bool, folder: pathlib.Path
+    ) -> "Mixture":
+        """The mixture for a `Table`. `enthalpy` says whether any unit needs enthalpies."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.components.names
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """Where each parameter came from, as {"benzene: vapour pressure": "Perry's table 2-8"}."""
+        return self.components.sources
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the user should know whatever the conditions, such as an estimated pair."""
+        return self.components.warnings
 
     @abstractmethod
     def liquid(self, T: Array, P: Array, x: Array, auxiliary: Array | None = None) -> Phase:
         """The liquid. Without `auxiliary` (floats only), it is solved for here and returned."""
 
-    @abstractmethod
     def vapor(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Phase:
-        """The vapour, as `liquid`."""
+        """The vapour, with the same arguments as `liquid`."""
+        return self.gas.phase(T, P, y, self.constants)
 
-    @abstractmethod
+    def vapor_volume(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Array:
+        """The vapour's molar volume in m3/mol, shape (..., 1)."""
+        return self.gas.volume(T, P)
+
     def molar_masses(self, look_up: bool = True) -> np.ndarray | None:
-        """kg/mol. With `look_up` false, None unless all are known without asking the databank anew."""
+        """Molar masses in kg/mol. With `look_up` false, None unless all are known already."""
+        return self.components.molar_masses(look_up)
+
+    def masses(self) -> list[float]:
+        """Molar masses in kg/mol, for a caller that cannot do without."""
+        return np.asarray(self.molar_masses()).tolist()
 
     def acid_gases(self) -> list[str]:
-        return [self.names[self.roles[role]] for role in ("CO2", "H2S") if role in self.roles]
+        return [self.names[i] for i in self.reactive.acid_gases] if self.reactive else []
+
+    def dissolved_gases(self) -> set[str]:
+        """The components that add to a liquid's mass, and to none of its other properties."""
+        return {*self.noncondensable, *self.acid_gases()}
 
     def liquid_volumes(self) -> list[float]:
-        """m3/mol. A gas that cannot condense takes up none."""
+        """The pure liquids' molar volumes in m3/mol. A gas that cannot condense takes up none."""
         gases = self.noncondensable
         return [0.0 if n in gases else self.components.constant(n, "liquid_volume") for n in self.names]
 
     def parameters(self) -> dict[tuple[str, ...], float]:
         """The numbers that a study may vary, by their path under [thermo], such as ("k", "acetone")."""
-        return {}
+        return {("constants", name): value for name, value in self.constants.items()}
 
-    def with_parameters(self, values: Mapping[tuple[str, ...], Array]) -> "Mixture":
+    def with_parameters(self, values: Mapping[tuple[str, ...], Array]) -> Self:
         """A copy in which some of `parameters` are other floats, or Pyomo variables."""
-        return self
+        if unknown := values.keys() - self.parameters().keys():
+            raise InvalidInput(f"thermo.{'.'.join(min(unknown))} is not a number that can be varied.")
+        return replace(self, constants=updated(self.constants, "constants", values))
 
     def ln_k(self, T: Array, P: Array, x: Array, y: Array) -> Array:
         """ln K, on floats."""
@@ -106,9 +143,20 @@ class Mixture(ABC):
         return
 
     def critical_pressures(self) -> dict[str, float]:
-        """Pa, for those components whose value the model holds."""
+        """The critical pressures in Pa, of those components whose value the model holds."""
         return {}
 
     def range_warnings(self, T: Array, P: Array, x: Array, places: Sequence[str]) -> list[str]:
         """Correlations used out of range and liquids that would split, for liquids at `places`."""
         return []
+
+
+def updated(old: dict[str, Array], key: str, values: Mapping[tuple[str, ...], Array]) -> dict[str, Array]:
+    """A copy of the table `key` under `[thermo]`, with those of `values` that belong in it."""
+    new = {name: scalar(values.get((key, name), value)) for name, value in old.items()}
+    for name, value in new.items():
+        if not is_symbolic(value):
+            new[name] = float(value)
+            if key != "constants" and not 0 < value < np.inf:
+                raise InvalidInput(f"thermo.{key}.{name} must be a positive number, not {value:g}.")
+    return new

@@ -1,52 +1,23 @@
-"""The `[thermo]` table."""
+"""The `[thermo]` table: the keys that every property model has, and those that several share."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.formula import Formula
+from traywise.models.core.paths import Path
+from traywise.models.registry import PROPERTY_MODELS
 from traywise.models.schema.inputs import match, match_keys
 from traywise.models.schema.quantities import parse_quantity
-from traywise.models.schema.table import KeyTable, Located, Words, choice
+from traywise.models.schema.table import KeyTable, Located, Words
 
 MAX_COMPONENTS = 100
 
-_ONE_PHASE = ("noncondensable", "nonvolatile")
-_SOLUTION = ("constants", "henry", *_ONE_PHASE)
-_KEYS = {
-    "k_values": ("k", "constants", *_ONE_PHASE),
-    "constant_alpha": ("alpha", *_ONE_PHASE),
-    "xy_table": ("table",),
-    "raoult": _SOLUTION,
-    **dict.fromkeys(("nrtl", "wilson", "uniquac"), (*_SOLUTION, "pairs", "heat_of_mixing")),
-    "unifac": (*_SOLUTION, "heat_of_mixing"),
-    **dict.fromkeys(("srk", "pr"), ("constants", "pairs", "kij")),
-    "amine": _ONE_PHASE,
-}
-"""What each model takes beside `components` and `data`."""
-
-_CRITICAL = ("critical_temperature", "critical_pressure", "acentric_factor")
+CRITICAL = ("critical_temperature", "critical_pressure", "acentric_factor")
 ENTHALPIES = ("liquid_enthalpy", "vapor_enthalpy")
-_PURE = ("vapor_pressure", "henry_constant", *ENTHALPIES, *_CRITICAL)
-_DATA_KEYS = {
-    "k_values": (*ENTHALPIES, *_CRITICAL),
-    "constant_alpha": (),
-    "xy_table": (),
-    "raoult": _PURE,
-    **dict.fromkeys(("nrtl", "wilson", "unifac"), (*_PURE, "unifac_groups")),
-    "uniquac": (*_PURE, "unifac_groups", "uniquac_r", "uniquac_q"),
-    **dict.fromkeys(("srk", "pr"), ("vapor_enthalpy", *_CRITICAL)),
-    "amine": ("vapor_enthalpy",),
-}
-"""What each model takes under `data.NAME` beside `cas` and `molar_mass`."""
-
-_PAIR_KEYS = {
-    "nrtl": ("aij", "aji", "bij", "bji", "alpha"),
-    **dict.fromkeys(("wilson", "uniquac"), ("aij", "aji", "bij", "bji")),
-    **dict.fromkeys(("srk", "pr"), ("kij",)),
-}
+_ONE_PHASE = ("noncondensable", "nonvolatile")
 
 
 def _formula(value: Any) -> Any:
@@ -114,91 +85,126 @@ class PairTable(KeyTable):
 
 
 class ThermoTable(KeyTable):
-    """`[thermo]`: the components and their equilibrium model."""
+    """`[thermo]`: the components, and the name of their property model, whose subclass adds its keys."""
 
-    model: Annotated[
-        Literal[
-            "k_values",
-            "constant_alpha",
-            "xy_table",
-            "raoult",
-            "nrtl",
-            "wilson",
-            "uniquac",
-            "unifac",
-            "srk",
-            "pr",
-            "amine",
-        ],
-        choice(*_KEYS),
-    ]
+    DATA_KEYS: ClassVar[tuple[str, ...]] = ()
+    """What the model takes under `data.NAME` beside `cas` and `molar_mass`."""
+    PAIR_KEYS: ClassVar[tuple[str, ...]] = ()
+    REFUSED_STATES: ClassVar[tuple[str, ...]] = ()
+    """The keys of a feed's thermal state that the model cannot turn into a q."""
+    HAS_ENTHALPIES: ClassVar[bool] = True
+    """False where they are there only if the user gives them, if at all."""
+    IS_REACTIVE: ClassVar[bool] = False
+
+    model: str
     components: list[Annotated[str, Field(min_length=1, max_length=200)]] = Field(
         min_length=1, max_length=MAX_COMPONENTS
     )
-    noncondensable: Words = Field(default_factory=list)
-    nonvolatile: Words = Field(default_factory=list)
-    henry: Words = Field(default_factory=list)
-    pairs: list[PairTable] = Field(default_factory=list, max_length=MAX_COMPONENTS**2 // 2)
-    kij: Annotated[float, Field(gt=-1, lt=1)] | None = None
-    heat_of_mixing: bool | None = None
-    k: dict[str, FormulaText] = Field(default_factory=dict)
-    alpha: dict[str, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
-    table: str | None = None
-    constants: dict[str, float] = Field(default_factory=dict)
     data: dict[str, ComponentTable] = Field(default_factory=dict)
 
     @model_validator(mode="after")
-    def _check(self) -> Self:
-        self._check_names()
-        self._check_keys()
-        self._check_pairs()
+    def _check_components(self) -> Self:
+        for i, name in enumerate(self.components):
+            if name != name.strip() or not name.isprintable():
+                raise Located(("components",), f"{name!r} has stray spaces or control characters.")
+            if name in self.components[:i]:
+                raise Located(("components",), f"{name!r} is listed twice. Keep one.")
+        self.data = self.by_component("data")
+        for name, data in self.data.items():
+            for key in data.model_dump(exclude_none=True):
+                if key not in ("cas", "molar_mass", *self.DATA_KEYS):
+                    raise Located(("data", name, key), unused(self.model, key, "DATA_KEYS"))
+        return self
+
+    def spelt(self, names: list[str], where: Path) -> list[str]:
+        """Names of components, in the spelling of `components`."""
+        return [match(name, self.components, "a component", where) for name in names]
+
+    def by_component(self, key: str) -> dict[str, Any]:
+        """The table under `key`, with its keys in the spelling of `components`."""
+        return match_keys(getattr(self, key), self.components, "a component", (key,))
+
+    def listed_under(self, name: str) -> str | None:
+        """The key, such as "nonvolatile", that sets a component apart from the ordinary liquids."""
+        return None
+
+    def named_constants(self) -> dict[str, float]:
+        return {}
+
+    def data_file(self) -> str | None:
+        """The file that the model reads, if any."""
+        return None
+
+
+def unused(model: str, key: str, listing: str) -> str:
+    """The refusal of a key that only other models have in the attribute `listing` of their tables."""
+    users = " or ".join(models_with(key, listing))
+    return f"the model {model} does not use it. Remove it, or choose {users}."
+
+
+def models_with(key: str, listing: str) -> list[str]:
+    return [kind for kind, cls in PROPERTY_MODELS.built_in.items() if key in getattr(cls.Table, listing)]
+
+
+class ConstantsTable(ThermoTable):
+    """`[thermo]` with named constants for the user's formulas."""
+
+    constants: dict[str, float] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check_constants(self) -> Self:
         for name in self.constants:
             if name in ("T", "P") or not name.isidentifier():
                 raise Located(("constants", name), "name it with letters, digits and _, but not T or P.")
-        if self.model == "k_values":
-            self._check_each_has("k", self.k)
-            for name, k in self.k.items():
-                if (value := Formula(k).constant) is not None and value <= 0:
-                    hint = f"For a component that stays in the liquid, write nonvolatile = [{name!r}]."
-                    raise Located(("k", name), f"must be above zero. {hint}")
-        if self.model == "constant_alpha":
-            self._check_each_has("alpha", self.alpha)
-        if self.model == "xy_table" and len(self.components) != 2:
-            raise Located(("components",), f"xy_table takes two components, not {len(self.components)}.")
-        if self.model == "xy_table" and not self.table:
-            raise Located(("table",), "missing. Name a CSV file with the columns x and y.")
         return self
 
-    def _check_keys(self) -> None:
-        for key, value in self:
-            if value not in (None, [], {}, "") and key not in (
-                "model",
-                "components",
-                "data",
-                *_KEYS[self.model],
-            ):
-                raise Located((key,), self._unused(key, _KEYS))
-        for name, data in self.data.items():
-            for key in data.model_dump(exclude_none=True):
-                if key not in ("cas", "molar_mass", *_DATA_KEYS[self.model]):
-                    raise Located(("data", name, key), self._unused(key, _DATA_KEYS))
-            for kind in (*_ONE_PHASE, "henry"):
-                if data.vapor_pressure is not None and name in getattr(self, kind):
-                    raise Located(("data", name, "vapor_pressure"), f"{name} is {kind} too. Remove one.")
-            if data.liquid_enthalpy is not None and name in self.henry:
-                problem = f"{name} follows Henry's law, which gives its heat of solution. Remove it."
-                raise Located(("data", name, "liquid_enthalpy"), problem)
-            if data.henry_constant is not None and name not in self.henry:
-                raise Located(("data", name, "henry_constant"), f"list {name} under thermo.henry too.")
+    def named_constants(self) -> dict[str, float]:
+        return dict(self.constants)
 
-    def _check_pairs(self) -> None:
+
+class OnePhaseTable(ThermoTable):
+    """`[thermo]` with lists of the components that stay in one phase."""
+
+    noncondensable: Words = Field(default_factory=list)
+    nonvolatile: Words = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _check_one_phase(self) -> Self:
+        self.noncondensable, self.nonvolatile = (self.spelt(getattr(self, k), (k,)) for k in _ONE_PHASE)
+        for name in self.nonvolatile:
+            if name in self.noncondensable:
+                raise Located(("nonvolatile",), f"{name!r} is noncondensable too. Keep one.")
+        for name, data in self.data.items():
+            if data.vapor_pressure is not None and (kind := self.listed_under(name)):
+                raise Located(("data", name, "vapor_pressure"), f"{name} is {kind} too. Remove one.")
+        return self
+
+    def listed_under(self, name: str) -> str | None:
+        return next((key for key in _ONE_PHASE if name in getattr(self, key)), None)
+
+    def check_each_has(self, key: str) -> None:
+        """Refuse the table under `key` unless it has just the components that change phase."""
+        for name in self.components:
+            kind, is_given = self.listed_under(name), name in getattr(self, key)
+            if kind and is_given:
+                raise Located((key, name), f"{name} is {kind} too. Remove one.")
+            if not kind and not is_given:
+                raise Located((key, name), "missing. Add it, or list it as noncondensable or nonvolatile.")
+
+
+class PairsTable(ThermoTable):
+    """`[thermo]` with binary parameters."""
+
+    pairs: list[PairTable] = Field(default_factory=list, max_length=MAX_COMPONENTS**2 // 2)
+
+    @model_validator(mode="after")
+    def _check_pairs(self) -> Self:
         seen = set()
         for count, pair in enumerate(self.pairs, 1):
             where, numbers = ("pairs", str(count)), pair.numbers()
-            pair.components = self._spelt(pair.components, (*where, "components"))
+            pair.components = self.spelt(pair.components, (*where, "components"))
             for name in pair.names:
-                if name in self.henry or name in self.noncondensable:
-                    kind = "henry" if name in self.henry else "noncondensable"
+                if (kind := self.listed_under(name)) not in (None, "nonvolatile"):
                     raise Located(where, f"{name} is listed under {kind}, so it takes no pair. Remove one.")
             if len(names := frozenset(pair.names)) < 2:
                 raise Located((*where, "components"), "name two different components.")
@@ -206,47 +212,11 @@ class ThermoTable(KeyTable):
                 raise Located(where, f"{' and '.join(pair.names)} have a pair already. Keep one.")
             seen.add(names)
             for key in numbers:
-                if key not in _PAIR_KEYS[self.model]:
-                    raise Located((*where, key), self._unused(key, _PAIR_KEYS))
+                if key not in self.PAIR_KEYS:
+                    raise Located((*where, key), unused(self.model, key, "PAIR_KEYS"))
             if not numbers.keys() - {"alpha"}:
-                raise Located(where, f"give {'kij' if self.model in ('srk', 'pr') else 'bij and bji'}.")
+                raise Located(where, f"give {'kij' if 'kij' in self.PAIR_KEYS else 'bij and bji'}.")
             for key, other in (("aij", "aji"), ("aji", "aij"), ("bij", "bji"), ("bji", "bij")):
                 if key in numbers and other not in numbers:
                     raise Located((*where, other), f"missing. Give it with {key}, even if it is 0.")
-
-    def _unused(self, key: str, keys: dict[str, Any]) -> str:
-        users = " or ".join(model for model in keys if key in keys[model])
-        return f"the model {self.model} does not use it. Remove it, or choose {users}."
-
-    def _spelt(self, names: list[str], where: tuple[str, ...]) -> list[str]:
-        return [match(name, self.components, "a component", where) for name in names]
-
-    def _check_names(self) -> None:
-        for i, name in enumerate(self.components):
-            if name != name.strip() or not name.isprintable():
-                raise Located(("components",), f"{name!r} has stray spaces or control characters.")
-            if name in self.components[:i]:
-                raise Located(("components",), f"{name!r} is listed twice. Keep one.")
-        for key in (*_ONE_PHASE, "henry"):
-            if names := getattr(self, key):
-                setattr(self, key, self._spelt(names, (key,)))
-        for key in ("k", "alpha", "data"):
-            if table := getattr(self, key):
-                setattr(self, key, match_keys(table, self.components, "a component", (key,)))
-        for name in self.nonvolatile:
-            if name in self.noncondensable:
-                raise Located(("nonvolatile",), f"{name!r} is noncondensable too. Keep one.")
-        for name in self.henry:
-            for kind in _ONE_PHASE:
-                if name in getattr(self, kind):
-                    raise Located(("henry",), f"{name!r} is {kind} too. Keep one.")
-        if self.henry and not set(self.components) - {*self.henry, *self.noncondensable}:
-            raise Located(("henry",), "Henry's law needs a solvent. Add one to the components.")
-
-    def _check_each_has(self, key: str, values: dict[str, Any]) -> None:
-        for name in self.components:
-            kind = next((kind for kind in _ONE_PHASE if name in getattr(self, kind)), None)
-            if kind and name in values:
-                raise Located((key, name), f"{name} is {kind} too. Remove one.")
-            if not kind and name not in values:
-                raise Located((key, name), "missing. Add it, or list it as noncondensable or nonvolatile.")
+        return self

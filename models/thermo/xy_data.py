@@ -8,8 +8,6 @@ import numpy as np
 
 from traywise.models.core.errors import InvalidInput, suggest
 from traywise.models.schema.csv_table import CsvTable, read_csv
-from traywise.models.thermo.pure.components import Components
-from traywise.models.thermo.xy_table import Spline, Volatility, XYTable
 
 MAX_ROWS = 500
 
@@ -31,11 +29,12 @@ _HEADERS = {key.replace("_", ""): key for key in _DIMENSIONS} | {
 }
 
 
-def read_xy_table(path: Path, components: Components, enthalpy: bool) -> XYTable:
+def read_xy_data(path: Path, first: str, enthalpy: bool) -> dict[str, np.ndarray]:
+    """The checked columns of the file, in SI and by rising x. `first` is the component that x refers to."""
     table = read_csv(path).without_labels()
     if len(table.rows) > MAX_ROWS:
         raise InvalidInput(f"{path.name} has {len(table.rows)} rows, and the limit is {MAX_ROWS}.")
-    data = _columns(table, path.name, components.names[0])
+    data = _columns(table, path.name, first)
     order = np.argsort(data["x"], kind="stable")
     data = {key: values[order] for key, values in data.items()}
     _check_points(data, np.array(table.lines)[order], path.name)
@@ -44,28 +43,7 @@ def read_xy_table(path: Path, components: Components, enthalpy: bool) -> XYTable
             f"an energy balance needs enthalpies. Add the columns liquid_enthalpy and vapor_enthalpy to "
             f'{path.name}, or choose energy = "constant_molar_overflow".'
         )
-    x, y = data["x"], data["y"]
-    return XYTable(
-        names=components.names,
-        components=components,
-        volatility=Volatility(x, y),
-        span=(float(x[0]), float(x[-1])),
-        temperature=Spline.over_fractions(x, data["temperature"]) if "temperature" in data else None,
-        liquid_enthalpy=Spline.over_fractions(x, data["liquid_enthalpy"]) if enthalpy else None,
-        vapor_enthalpy=_vapor_enthalpy(y, data["vapor_enthalpy"]) if enthalpy else None,
-        has_enthalpy=enthalpy,
-        has_temperature="temperature" in data,
-        has_heat_capacity=False,
-        uses_pressure=False,
-        sources=components.sources,
-        warnings=components.warnings,
-    )
-
-
-def _vapor_enthalpy(y: np.ndarray, enthalpy: np.ndarray) -> Spline:
-    """Rows that share a y share a vapour, whose enthalpy is their mean."""
-    distinct, group = np.unique(y, return_inverse=True)
-    return Spline.over_fractions(distinct, np.bincount(group, enthalpy) / np.bincount(group))
+    return data
 
 
 def _columns(table: CsvTable, file: str, first: str) -> dict[str, np.ndarray]:

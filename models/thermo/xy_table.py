@@ -1,92 +1,55 @@
-"""A binary mixture from measured x and y, at one pressure."""
+"""The model `xy_table`: a binary mixture from measured x and y, at one pressure."""
 
+import pathlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
+from pydantic import model_validator
 
-from traywise.models.core.maths import Array, columns, exp, log, maximum, minimum, positive, scalar, total
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.maths import Array, columns, exp, log, scalar, total
+from traywise.models.registry import register
+from traywise.models.schema.table import Located
 from traywise.models.thermo.ideal import KELVIN_PER_LN_K
-from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE, Mixture, Phase
+from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE, Mixture
+from traywise.models.thermo.phase import Phase
 from traywise.models.thermo.pure.components import Components
+from traywise.models.thermo.splines import Spline, Volatility
+from traywise.models.thermo.table import ThermoTable
+from traywise.models.thermo.xy_data import read_xy_data
 
 
-class Spline:
-    """A cubic Hermite spline, written as a sum over its pieces so that it needs no branch."""
-
-    def __init__(self, knots: np.ndarray, values: np.ndarray, slopes: np.ndarray) -> None:
-        width = np.diff(knots)
-        secant = np.diff(values) / width
-        self.knots, self.start, self.linear = knots, float(values[0]), slopes[:-1]
-        self.square = (3 * secant - 2 * slopes[:-1] - slopes[1:]) / width
-        self.cube = (slopes[:-1] + slopes[1:] - 2 * secant) / width**2
-
-    @classmethod
-    def over_fractions(cls, z: np.ndarray, values: np.ndarray) -> "Spline":
-        """Monotone between the points, and continued along its tangents to 0 and 1."""
-        slopes = _monotone_slopes(z, values)
-        if z[0] > 0:
-            z, values, slopes = (
-                np.r_[0, z],
-                np.r_[values[0] - slopes[0] * z[0], values],
-                np.r_[slopes[0], slopes],
-            )
-        if z[-1] < 1:
-            end = values[-1] + slopes[-1] * (1 - z[-1])
-            z, values, slopes = np.r_[z, 1], np.r_[values, end], np.r_[slopes, slopes[-1]]
-        return cls(z, values, slopes)
-
-    def __call__(self, u: Array) -> Array:
-        """For `u` of shape (..., 1), within the knots."""
-        if len(self.knots) == 1:
-            return 0 * u + self.start
-        # The end knots are not clipped, which would halve the slope there.
-        past = np.concatenate([u - self.knots[0], positive(u - self.knots[1:-1])], axis=-1)
-        t = np.concatenate([past[..., :-1] - past[..., 1:], past[..., -1:]], axis=-1)
-        return self.start + total(t * (self.linear + t * (self.square + t * self.cube)))
-
-
-def _monotone_slopes(z: np.ndarray, values: np.ndarray) -> np.ndarray:
-    from scipy.interpolate import PchipInterpolator
-
-    return PchipInterpolator(z, values)(z, 1) if len(z) > 1 else np.zeros(1)
-
-
-class Volatility:
-    """ln(relative volatility) against x. It passes through the points, and y rises between them.
-
-    It is a spline in ln(x / (1 - x)), in which a constant volatility is exact. Beyond the outermost
-    mixtures it is linear in x, so that K is finite for both pure liquids.
-    """
-
-    def __init__(self, x: np.ndarray, y: np.ndarray) -> None:
-        mixed = (x > 0) & (x < 1)
-        x, y = x[mixed], y[mixed]
-        u, v = np.log(x / (1 - x)), np.log(y / (1 - y))
-        ln_alpha, dx_du = v - u, x * (1 - x)
-        slopes = _monotone_slopes(x, ln_alpha)
-        # Do not invent an azeotrope past the last point.
-        for end, reach in ((0, -x[0]), (-1, 1 - x[-1])):
-            if ln_alpha[end] and slopes[end] * reach / ln_alpha[end] < -0.9:
-                slopes[end] = -0.9 * ln_alpha[end] / reach
-        # Fritsch and Carlson's limit on dv/du keeps y monotone.
-        secant = np.r_[np.inf, np.diff(v) / np.diff(u), np.inf]
-        du_slopes = np.clip(1 + slopes * dx_du, 0, 3 * np.minimum(secant[:-1], secant[1:])) - 1
-        self.spline = Spline(u, ln_alpha, du_slopes)
-        self.low, self.high = float(x[0]), float(x[-1])
-        self.low_slope, self.high_slope = (du_slopes / dx_du)[[0, -1]].tolist()
-
-    def __call__(self, x: Array) -> Array:
-        inside = minimum(maximum(x, self.low), self.high)
-        beyond = self.high_slope * positive(x - self.high) - self.low_slope * positive(self.low - x)
-        return self.spline(log(inside / (1 - inside))) + beyond
-
-
+@register
 @dataclass(kw_only=True)
 class XYTable(Mixture):
-    """K is the table's at the table's temperature, and rises with T so that the summation finds that."""
+    """K is the table's at the table's temperature, and rises with T so that the summation finds that.
 
-    components: Components
+    >>> rows = ["x,y,T (K)", "0,0,384", "0.3,0.51,372", "0.6,0.79,362", "1,1,353"]
+    >>> _ = pathlib.Path("xy.csv").write_text("\\n".join(rows))
+    >>> thermo = {"model": "xy_table", "components": ["benzene", "toluene"], "table": "xy.csv"}
+    """
+
+    kind = "xy_table"
+
+    class Table(ThermoTable):
+        REFUSED_STATES = ("temperature",)
+        HAS_ENTHALPIES = False
+
+        table: str | None = None
+
+        @model_validator(mode="after")
+        def _check_table(self) -> Self:
+            if len(self.components) != 2:
+                raise Located(("components",), f"xy_table takes two components, not {len(self.components)}.")
+            if not self.table:
+                raise Located(("table",), "missing. Name a CSV file with the columns x and y.")
+            return self
+
+        def data_file(self) -> str | None:
+            return self.table
+
     volatility: Volatility
     span: tuple[float, float]
     """The least and greatest x in the table."""
@@ -94,6 +57,27 @@ class XYTable(Mixture):
     liquid_enthalpy: Spline | None = None
     vapor_enthalpy: Spline | None = None
     """Against y."""
+
+    @classmethod
+    def from_table(cls, table: Any, components: Components, enthalpy: bool, folder: pathlib.Path) -> Mixture:
+        try:
+            data = read_xy_data(pathlib.Path(folder, table.table), components.names[0], enthalpy)
+        except InvalidInput as error:
+            raise InvalidInput(f"thermo.table: {error}") from None
+        components.sources["equilibrium"] = table.table
+        x, y = data["x"], data["y"]
+        return cls(
+            components=components,
+            volatility=Volatility(x, y),
+            span=(float(x[0]), float(x[-1])),
+            temperature=Spline.over_fractions(x, data["temperature"]) if "temperature" in data else None,
+            liquid_enthalpy=Spline.over_fractions(x, data["liquid_enthalpy"]) if enthalpy else None,
+            vapor_enthalpy=_vapor_enthalpy(y, data["vapor_enthalpy"]) if enthalpy else None,
+            has_enthalpy=enthalpy,
+            has_temperature="temperature" in data,
+            has_heat_capacity=False,
+            uses_pressure=False,
+        )
 
     def liquid(self, T: Array, P: Array, x: Array, auxiliary: Array | None = None) -> Phase:
         first = x[..., :1] / total(x)
@@ -107,9 +91,6 @@ class XYTable(Mixture):
         enthalpy = self.vapor_enthalpy(y[..., :1] / total(y)) if self.vapor_enthalpy else None
         return Phase(np.zeros(np.broadcast_shapes(np.shape(T), np.shape(y))), enthalpy)
 
-    def molar_masses(self, look_up: bool = True) -> np.ndarray | None:
-        return self.components.molar_masses(look_up)
-
     def range_warnings(self, T: Array, P: Array, x: Array, places: Sequence[str]) -> list[str]:
         first = np.ravel(x[..., :1] / total(x))
         low, high = self.span
@@ -120,3 +101,9 @@ class XYTable(Mixture):
             f"The table covers x from {low:g} to {high:g}, and is extrapolated to "
             f"{first[worst]:.4g} at {places[worst]}."
         ]
+
+
+def _vapor_enthalpy(y: np.ndarray, enthalpy: np.ndarray) -> Spline:
+    """Rows that share a y share a vapour, whose enthalpy is their mean."""
+    distinct, group = np.unique(y, return_inverse=True)
+    return Spline.over_fractions(distinct, np.bincount(group, enthalpy) / np.bincount(group))

@@ -67,11 +67,6 @@ def ln_pure(record: Record, T: Array) -> Array:
     return horner(record["coefficients"], z)
 
 
-def dissolved_gases(mixture: Mixture) -> set[str]:
-    """The components that add to a liquid's mass, and to none of its other properties."""
-    return {*mixture.noncondensable, *mixture.acid_gases(), *getattr(mixture, "solutes", ())}
-
-
 class LiquidProperty:
     """One of liquid_density, surface_tension and viscosity, for the liquids of a mixture."""
 
@@ -79,7 +74,7 @@ class LiquidProperty:
         self.key, self.names = key, mixture.names
         self.records: dict[int, Record] = {}
         self.missing: list[str] = []
-        components, gases, what = mixture.components, dissolved_gases(mixture), key.replace("_", " ")
+        components, gases, what = mixture.components, mixture.dissolved_gases(), key.replace("_", " ")
         for i, name in enumerate(mixture.names):
             if name in gases:
                 continue

@@ -1,1 +1,1 @@
-"""Unit operations, each a Pyomo block between streams."""
+"""Units, one to a file. Every class that is registered in this package is a `type` of the case format."""

@@ -3,31 +3,54 @@
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint
+from pyomo.core import Constraint, value
 
+from traywise.models.core.errors import InvalidInput
+from traywise.models.economics.ledger import Ledger
 from traywise.models.phases import HEAT_SCALE
-from traywise.models.units.unit import BuildContext, Unit
-
-COMPOSITIONS = ("mole_fractions", "mass_fractions", "mole_ratios")
+from traywise.models.schema.inputs import match_keys, on_its_basis
+from traywise.models.stream.initialize import saturated, start_saturation, start_stream, state_of
+from traywise.models.stream.stream import State
+from traywise.models.units.feed_table import COMPOSITIONS, FeedTable
+from traywise.models.units.unit import Unit
 
 
 class Feed(Unit):
-    """Turns the amounts and the state, in whichever form they were given, into a stream.
-
-    `rest` names the component that makes up the remainder, and `saturated` says whether a given q lies
-    between 0 and 1, where it is the liquid fraction. Outside, it is defined by enthalpies.
-    """
+    """A feed: the amounts and the state, in whichever form they were given, as a stream."""
 
     kind = "feed"
+    Table = FeedTable
 
-    def __init__(
-        self, context: BuildContext, rest: str | None, saturated: bool, masses: np.ndarray | None
-    ) -> None:
-        super().__init__(context, [], [context.name])
-        self.stream, self.rest = self.outlets[0], rest
-        self.flows = self._flows([] if masses is None else masses.tolist())
-        self.stream.set_flows(self.flows)
-        self._state(saturated)
+    def build(self) -> None:
+        table, mixture, self.stream = self.table, self.mixture, self.outlets[0]
+        if table.strength is not None and not mixture.reactive:
+            raise InvalidInput(
+                f'streams.{self.name}.strength: it needs model = "amine". Give mass_fractions.'
+            )
+        match_keys(table.loading, mixture.acid_gases(), "an acid gas", ("streams", self.name, "loading"))
+        # Between 0 and 1, q is the liquid fraction. Outside, it is defined by enthalpies.
+        self.rest, is_saturated = table.structure()
+        by_mass = any(path[0].startswith(("mass_", "strength")) for path in self.given)
+        self.flows = self._flows(self._molar_masses() if by_mass else [])
+        self.stream.set_flows(dict(zip(self.components, self.flows)))
+        self._state(is_saturated)
+
+    def _molar_masses(self) -> list[float]:
+        """All of them if they can be had, so that every stream is reported by mass too."""
+        try:
+            return self.mixture.masses()
+        except InvalidInput:
+            if self.table.strength is not None:
+                raise
+        needed = [
+            name
+            for name, amount in self.table.amounts.items()
+            if self.table.flows is None or on_its_basis(("flows",), amount) != ("flows",)
+        ]
+        # Any other is only ever multiplied by a share of zero.
+        return [
+            self.mixture.components.constant(n, "molar_mass") if n in needed else 1.0 for n in self.components
+        ]
 
     def _flows(self, masses: list[float]) -> list[Any]:
         given, names = self.given, self.mixture.names
@@ -44,20 +67,19 @@ class Feed(Unit):
             shares[names.index(self.rest)] = 1.0 if basis == "mole_ratios" else 1 - sum(shares)
         if basis == "mass_fractions":
             shares = [share / mass for share, mass in zip(shares, masses)]
-        if ("strength",) in given:
-            amine, water = (self.mixture.roles[role] for role in ("MEA", "water"))
-            shares = [given.get(("loading", name), 0.0) for name in names]
-            shares[amine], shares[water] = 1.0, (1 / given["strength",] - 1) * masses[amine] / masses[water]
+        if ("strength",) in given and self.mixture.reactive:
+            solvent = self.mixture.reactive.recipe(given["strength",], masses)
+            shares = [solvent.get(i, given.get(("loading", name), 0.0)) for i, name in enumerate(names)]
         if ("flow",) in given:
             per_share = given["flow",] / sum(shares)
         else:
             per_share = given["mass_flow",] / sum(share * mass for share, mass in zip(shares, masses))
         return [per_share * share for share in shares]
 
-    def _state(self, saturated: bool) -> None:
+    def _state(self, is_saturated: bool) -> None:
         stream, mixture = self.stream, self.mixture
         given = {path[0]: variable for path, variable in self.given.items()}
-        if "q" in given and (saturated or not mixture.has_enthalpy):
+        if "q" in given and (is_saturated or not mixture.has_enthalpy):
             given["vapor_fraction"] = 1 - given.pop("q")
         state = {name: given[name] for name in ("temperature", "enthalpy", "vapor_fraction") if name in given}
         if "pressure" in given:
@@ -71,7 +93,7 @@ class Feed(Unit):
             flashes = placed and (bool(state) or "q" in given)
         else:
             has_curve = mixture.has_temperature and mixture.uses_temperature
-            flashes = placed and has_curve and saturated and "vapor_fraction" in state
+            flashes = placed and has_curve and is_saturated and "vapor_fraction" in state
         if not flashes:
             stream.mark_unknown(*{"temperature", "enthalpy", "vapor_fraction"} - set(state))
             return
@@ -84,3 +106,30 @@ class Feed(Unit):
                 stream.mark_unknown("temperature")
                 return
         stream.equilibrate()
+
+    def start(self) -> None:
+        """Load the stream from the values of the inputs."""
+        stream, mixture = self.stream, self.mixture
+        given = {path[0]: variable.value for path, variable in self.given.items()}
+        state = state_of(np.array([value(flow) for flow in self.flows]))
+        state.pressure, state.temperature = given.get("pressure"), given.get("temperature")
+        state.enthalpy = given.get("enthalpy")
+        state.vapor_fraction = 1 - given["q"] if "q" in given else given.get("vapor_fraction")
+        by = next((key for key in ("temperature", "enthalpy") if key in given), "vapor_fraction")
+        stream.load(state)
+        if self.block.component("quality") is not None:
+            bubble, dew = (split.enthalpy or 0.0 for split in start_saturation(stream, mixture))
+            state.enthalpy, by = dew - given["q"] * (dew - bubble), "enthalpy"
+        if stream.flash is not None and by == "vapor_fraction":
+            P = stream.block.pressure.value
+            split = saturated(stream.name, mixture, state.z, P, state.vapor_fraction)
+            stream.flash.load(mixture, split, P)
+            stream.load(State(state.flow, state.z, enthalpy=split.enthalpy))
+        else:
+            start_stream(stream, mixture, state, by)
+
+    def add_costs(self, ledger: Ledger) -> None:
+        if (price := ledger.prices.get(("feed_prices", self.name))) is not None:
+            ledger.operating(
+                "feed", price * sum(flow * mass for flow, mass in zip(self.flows, self.mixture.masses()))
+            )

@@ -1,66 +1,100 @@
-"""A heater or cooler, and the flash drum, which is one whose phases leave apart."""
+"""The unit `heater`, which is a cooler too."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar
 
-from pyomo.core import Constraint, Var
+import numpy as np
+from pyomo.core import Constraint, Var, value
 
-from traywise.models.phases import HEAT_SCALE
+from traywise.models.economics.ledger import Ledger
+from traywise.models.phases import HEAT_SCALE, assign
+from traywise.models.registry import register
+from traywise.models.schema.inputs import DUTY, PRESSURE, PRESSURE_CHANGE, TEMPERATURE, VAPOR_FRACTION
+from traywise.models.stream.initialize import start_stream
 from traywise.models.stream.stream import Stream
-from traywise.models.units.unit import BuildContext, Unit
+from traywise.models.units.context import StartOptions
+from traywise.models.units.pressure import OnePressureUnit
+from traywise.models.units.table import Inlet, Outlet, UnitTable
+
+SPEC_KEYS = ("temperature", "vapor_fraction", "duty")
 
 
-class Heater(Unit):
-    """Adds a duty to its inlet. Takes one spec: a temperature, a duty, a vapour fraction or another."""
+class HeatingTable(UnitTable):
+    """The keys that a heater and a flash drum share."""
 
-    kind = "heater"
+    CHOICES = (("pressure", "pressure_drop"), ("temperature", "duty", "vapor_fraction"))
+    RESULTS: ClassVar = {"area": "area"}
 
-    def __init__(self, context: BuildContext, inlet: str, outlets: list[str]) -> None:
-        super().__init__(context, [inlet], outlets)
-        source, block = self.inlets[0], self.block
-        self.heated = self._heated()
-        self.heated.continue_from(source, self.outlet_pressure(source.state.pressure))
-        state = self.heated.state
+    inlet: Inlet
+    pressure: Annotated[Any, PRESSURE] = None
+    pressure_drop: Annotated[Any, PRESSURE_CHANGE] = None
+    temperature: Annotated[Any, replace(TEMPERATURE, is_spec=True)] = None
+    duty: Annotated[Any, replace(DUTY, is_spec=True)] = None
+    vapor_fraction: Annotated[Any, replace(VAPOR_FRACTION, is_spec=True)] = None
+
+
+@register
+class Heater(OnePressureUnit):
+    """A heater or cooler, which adds a duty to its inlet.
+
+    Ports: `inlet`, `outlet`.
+    Inputs: the outlet's `pressure`, or the `pressure_drop` (Pa, 0).
+    Specs: one, such as its `temperature` (K), `duty` (W) or `vapor_fraction`.
+    Equations: F (h_out - h_in) = duty.
+
+    Boiling water at 100 degC takes 40.7 kJ/mol:
+
+    >>> from traywise import Flowsheet
+    >>> sheet = Flowsheet(model="raoult", components=["methanol", "water"])
+    >>> _ = sheet.feed("liquid", flows={"water": "1 mol/s"}, vapor_fraction=0, pressure="1 atm")
+    >>> _ = sheet.heater("boiler", inlet="liquid", outlet="steam", vapor_fraction=1)
+    >>> round(sheet.solve()["boiler.duty"] / 1000)
+    41
+    """
+
+    kind = symbol = "heater"
+
+    class Table(HeatingTable):
+        outlet: Outlet
+
+    def build(self) -> None:
+        self._heat(self.outlets[0])
+
+    def _heat(self, heated: Stream) -> None:
+        source, block, self.heated = self.inlets[0], self.block, heated
+        heated.continue_from(source, self.outlet_pressure(source.pressure))
         block.heat_per_mole = Var()
         block.energy_balance = Constraint(
-            expr=(source.state.enthalpy + block.heat_per_mole - state.enthalpy) / HEAT_SCALE == 0
+            expr=(source.enthalpy + block.heat_per_mole - heated.enthalpy) / HEAT_SCALE == 0
         )
-        self.duties = [source.state.flow * block.heat_per_mole]
-        self.quantities |= {
-            ("duty",): self.duties[0],
-            ("temperature",): state.temperature,
-            ("vapor_fraction",): state.vapor_fraction,
-        }
-        self.hold("temperature")
+        self.duty = source.flow * block.heat_per_mole
+        self.add_energy(self.duty)
+        self.add_result("duty", self.duty)
+        self.add_result("temperature", heated.temperature)
+        self.add_result("vapor_fraction", heated.vapor_fraction)
+        self.default_specs = {"temperature": heated.temperature}
 
-    def _heated(self) -> Stream:
-        return self.outlets[0]
+    def _aim(self, options: StartOptions) -> dict[str, float]:
+        """What the start aims at: the specs that bear on the unit, or else to change nothing."""
+        asked = options.asked(self.outlets[0].name, self.name)
+        return asked if asked.keys() & set(SPEC_KEYS) else {"temperature": self.inlets[0].temperature.value}
 
-    def hold(self, key: str) -> None:
-        """Choose the handle. A temperature would not do for a pure fluid that boils."""
-        variable: Any = self.block.heat_per_mole if key == "duty" else self.quantities[key,]
-        self.default_specs = {key: variable}
-
-
-class Drum(Heater):
-    """Outlets are the vapour, then the liquid. An absent phase leaves with no flow to speak of."""
-
-    kind = "flash"
-
-    def _heated(self) -> Stream:
-        return self.inner_stream("contents")
-
-    def __init__(self, context: BuildContext, inlet: str, outlets: list[str]) -> None:
-        super().__init__(context, inlet, outlets)
-        state, flash = self.heated.state, self.heated.flash
-        assert flash is not None
-        for stream, share, ln_z, enthalpy, fraction in (
-            (self.outlets[0], flash.beta, flash.ln_y, flash.vapor_enthalpy, 1.0),
-            (self.outlets[1], flash.liquid_share, flash.ln_x, flash.liquid_enthalpy, 0.0),
-        ):
-            stream.set_material(state.flow * share, ln_z, state.flow)
-            stream.define(
-                temperature=state.temperature,
-                pressure=state.pressure,
-                enthalpy=enthalpy,
-                vapor_fraction=fraction,
+    def initialize(self, options: StartOptions) -> None:
+        source, aim = self.inlets[0].values(), self._aim(options)
+        state = replace(source, pressure=value(self.outlet_pressure(source.pressure)))
+        key = next(key for key in SPEC_KEYS if key in aim)
+        # The default spec is of the user's kind: a temperature would not do for a pure fluid that boils.
+        self.default_specs = {key: self.block.heat_per_mole if key == "duty" else self.quantities[key,]}
+        if key == "duty":
+            # A recycle that has not built up yet must not take the whole duty.
+            heat = np.clip(aim[key] / state.flow, -6e4, 6e4)
+            start_stream(
+                self.heated, self.mixture, replace(state, enthalpy=state.enthalpy + heat), "enthalpy"
             )
+        else:
+            start_stream(self.heated, self.mixture, replace(state, **{key: aim[key]}), key)
+        assign([self.block.heat_per_mole], self.heated.enthalpy.value - state.enthalpy)
+
+    def add_costs(self, ledger: Ledger) -> None:
+        area = ledger.heat_or_cool(self.duty, [self.inlets[0].temperature, self.heated.temperature])
+        self.add_result("area", ledger.exchanger("exchanger", "area", area))

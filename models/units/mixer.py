@@ -1,28 +1,52 @@
-"""Mixers and splitters."""
+"""The unit `mixer`."""
 
-from collections.abc import Sequence
 from functools import reduce
+from typing import Annotated, Any
 
-from pyomo.core import Var
+from pydantic import Field
 
 from traywise.models.core.maths import minimum
+from traywise.models.economics.ledger import Ledger
+from traywise.models.registry import register
+from traywise.models.schema.inputs import PRESSURE
 from traywise.models.stream.stream import FLOOR, THERMAL
-from traywise.models.units.unit import BuildContext, Unit
+from traywise.models.units.pressure import OnePressureUnit
+from traywise.models.units.table import Inlet, Outlet, UnitTable
 
 
-class Mixer(Unit):
-    """Joins streams without heat. Unless a pressure is given, the outlet has the lowest of the inlets'."""
+@register
+class Mixer(OnePressureUnit):
+    """A mixer, which joins streams without heat.
 
-    kind = "mixer"
+    Ports: `inlets`, `outlet`.
+    Inputs: the outlet's `pressure` (Pa, by default the lowest inlet's).
+    Equations: each component's flow adds up, and so does F h.
 
-    def __init__(self, context: BuildContext, inlets: Sequence[str], outlet: str) -> None:
-        super().__init__(context, inlets, [outlet])
-        states, stream = [source.state for source in self.inlets], self.outlets[0]
-        count = len(self.mixture.names)
-        stream.set_flows([sum((s.flow * s.z[i] for s in states), FLOOR) for i in range(count)])
-        stream.define(pressure=self.outlet_pressure(reduce(minimum, [s.pressure for s in states])))
+    >>> from traywise import Flowsheet
+    >>> sheet = Flowsheet(model="raoult", components=["methanol", "water"])
+    >>> _ = sheet.feed("cold", flows={"water": "10 mol/s"}, temperature="20 degC", pressure="1 bar")
+    >>> _ = sheet.feed("warm", flows={"water": "10 mol/s"}, temperature="40 degC", pressure="2 bar")
+    >>> _ = sheet.mixer("tee", inlets=["cold", "warm"], outlet="mixed")
+    >>> round(sheet.solve()["mixed.temperature"] - 273.15)
+    30
+    """
+
+    kind = symbol = "mixer"
+
+    class Table(UnitTable):
+        inlets: list[Inlet] = Field(min_length=2)
+        outlet: Outlet
+        pressure: Annotated[Any, PRESSURE] = None
+
+        def needs_enthalpy(self) -> bool:
+            return False
+
+    def build(self) -> None:
+        inlets, stream = self.inlets, self.outlets[0]
+        stream.set_flows({name: sum((s.flows[name] for s in inlets), FLOOR) for name in self.components})
+        stream.define(pressure=self.outlet_pressure(reduce(minimum, [s.pressure for s in inlets])))
         key = "enthalpy" if self.mixture.has_enthalpy else "vapor_fraction"
-        stream.define(**{key: sum(s.flow * getattr(s, key) for s in states) / sum(s.flow for s in states)})
+        stream.define(**{key: sum(s.flow * getattr(s, key) for s in inlets) / sum(s.flow for s in inlets)})
         if self.mixture.has_enthalpy:
             stream.equilibrate()
         else:
@@ -32,28 +56,5 @@ class Mixer(Unit):
         for source in self.inlets:
             self.outlets[0].known -= set(THERMAL) - source.known - {path[0] for path in self.given}
 
-
-class Splitter(Unit):
-    """Divides a stream as it is. Takes one spec fewer than it has outlets."""
-
-    kind = "splitter"
-
-    def __init__(self, context: BuildContext, inlet: str, outlets: Sequence[str]) -> None:
-        super().__init__(context, [inlet], outlets)
-        source, block = self.inlets[0].state, self.block
-        block.fraction = Var(outlets[:-1], bounds=(0, 1))
-        self.default_specs = {f"fractions.{name}": block.fraction[name] for name in outlets[:-1]}
-        self.fractions = [*self.default_specs.values(), 1 - sum(self.default_specs.values())]
-        for stream, fraction in zip(self.outlets, self.fractions):
-            self.quantities["fractions", stream.name] = fraction
-            stream.set_material(source.flow * fraction, self.inlets[0].ln_z, source.flow)
-            stream.define(pressure=source.pressure)
-            if self.mixture.has_enthalpy:
-                stream.define(enthalpy=source.enthalpy)
-                stream.equilibrate()
-            else:
-                stream.define(temperature=source.temperature, vapor_fraction=source.vapor_fraction)
-
-    def propagate_unknowns(self) -> None:
-        for stream in self.outlets:
-            stream.known -= set(THERMAL) - self.inlets[0].known
+    def add_costs(self, ledger: Ledger) -> None:
+        """A mixer is piping, which is not costed."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
 
 if TYPE_CHECKING:
-    from traywise import plot, shortcut
+    from traywise import extend, plot, shortcut
     from traywise.flowsheet import Flowsheet
     from traywise.loops import absorber_stripper
     from traywise.result import Result
@@ -23,6 +23,7 @@ __all__ = [
     "SolveFailed",
     "TraywiseError",
     "absorber_stripper",
+    "extend",
     "plot",
     "shortcut",
 ]
@@ -35,7 +36,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("plot", "shortcut"):
+    if name in ("extend", "plot", "shortcut"):
         return import_module(f"traywise.{name}")
     if name in _HOMES:
         return getattr(import_module(_HOMES[name]), name)

@@ -6,6 +6,8 @@ import pathlib
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from traywise.flowsheets.results.record import Record
+
 if TYPE_CHECKING:
     from traywise.report.contents import Contents
 
@@ -18,10 +20,7 @@ class Answer:
         _asked: Mapping[str, Any] | None = None,
     ) -> None:
         self._data = data
-        self._folder = _folder or pathlib.Path.cwd()
-        """Where the files that its case names are."""
-        self._asked = _asked
-        """The case of a design, an optimisation or a fit, as it was given."""
+        self._record = Record(data, _folder or pathlib.Path.cwd(), _asked)
 
     @property
     def warnings(self) -> list[str]:
@@ -35,7 +34,7 @@ class Answer:
         """Write one self-contained HTML file with the inputs, tables and figures."""
         from traywise.report.page import write_report
 
-        write_report(self._contents(), file)
+        write_report(contents_of(self), file)
 
     def export(self, file: str | os.PathLike[str]) -> list[pathlib.Path]:
         """Write the tables, in the user's units, and return the files.
@@ -44,14 +43,23 @@ class Answer:
         """
         from traywise.report.export import export
 
-        return export(self._contents(), file)
-
-    def _contents(self) -> "Contents":
-        from traywise.report.contents import Contents
-
-        return Contents(self._data, self._asked, folder=self._folder)
+        return export(contents_of(self), file)
 
     def _repr_html_(self) -> str:
         from traywise.report.page import notebook_html
 
-        return notebook_html(self._contents())
+        return notebook_html(contents_of(self))
+
+
+def record_of(answer: Answer) -> Record:
+    """The data behind an answer, for the package's own use."""
+    return answer._record
+
+
+def contents_of(answer: Answer) -> "Contents":
+    """What the report and the export of an answer are made from."""
+    from traywise.report.contents import Contents
+
+    record = record_of(answer)
+    has_figures = "case" in record.data and "streams" in record.data
+    return Contents(record.data, record.asked, record if has_figures else None, folder=record.folder)

@@ -2,14 +2,13 @@
 
 import copy
 import os
-import pathlib
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
+from traywise.builder import Builder
 from traywise.fit_result import FitResult
 from traywise.flowsheets import examples
 from traywise.flowsheets.case.written import as_written
-from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import parse_path
 from traywise.models.schema.files import read_toml
@@ -19,14 +18,11 @@ if TYPE_CHECKING:
     import pandas
 
 
-class Flowsheet:
+class Flowsheet(Builder):
     """Units joined by named streams. The keywords here are the keys of `[thermo]`.
 
     Whatever cannot be solved raises InvalidInput, Infeasible or SolveFailed.
     """
-
-    def __init__(self, *, title: str = "", **thermo: Any) -> None:
-        self._workspace = Workspace({"title": title, "thermo": copy.deepcopy(thermo)}, pathlib.Path.cwd())
 
     @classmethod
     def load(cls, case: str | os.PathLike[str]) -> Self:
@@ -44,24 +40,6 @@ class Flowsheet:
         sheet = cls()
         sheet._workspace.data = copy.deepcopy(dict(case))
         return sheet
-
-    def feed(self, name: str, /, **keys: Any) -> Self:
-        """Add a feed, with the keys of `[streams.NAME]`."""
-        return self._add("streams", name, keys)
-
-    def unit(self, name: str, /, type: str, **keys: Any) -> Self:
-        """Add a unit, with the keys of `[units.NAME]`."""
-        return self._add("units", name, {"type": type, **keys})
-
-    def column(self, name: str, /, **keys: Any) -> Self:
-        """Add a unit of the type "column"."""
-        return self.unit(name, "column", **keys)
-
-    def _add(self, table: str, name: str, keys: dict[str, Any]) -> Self:
-        if name in self._workspace.data.get(table, {}):
-            raise InvalidInput(f"{table}.{name}: there is one already. Change it with `set`.")
-        self._workspace.set((table, name), copy.deepcopy(keys))
-        return self
 
     def set(self, path: str, value: Any) -> Self:
         """Change an input, or add or change a spec. "free" frees an input and removes a spec."""

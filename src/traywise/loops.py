@@ -5,7 +5,7 @@ from typing import Any
 
 from traywise.flowsheet import Flowsheet
 from traywise.models.core.errors import InvalidInput
-from traywise.models.schema.inputs import find, read
+from traywise.models.schema.inputs import PRESSURE, find
 from traywise.models.schema.table import flatten
 
 PUMP_MARGIN = 1.2e5
@@ -119,6 +119,6 @@ def absorber_stripper(
 
 def _pascals(name: str, pressure: object) -> float:
     try:
-        return read("pressure", pressure).value
+        return PRESSURE.read(pressure).value
     except InvalidInput as error:
         raise InvalidInput(f"{name}: {error}") from None

@@ -9,18 +9,28 @@ from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 
+from traywise.answer import record_of
 from traywise.figures.columns import mccabe_thiele_of, ponchon_savarit_of
 from traywise.figures.construction import draw_diagram
-from traywise.figures.flowsheet import flowsheet
+from traywise.figures.flowsheet import draw_flowsheet
 from traywise.figures.profiles import draw_profiles
 from traywise.figures.stages import draw_stages
 from traywise.figures.style import Canvas
+from traywise.flowsheets.results.record import Record
+from traywise.models.core.errors import InvalidInput
 from traywise.result import Result
 
 if TYPE_CHECKING:
     import pandas
 
 __all__ = ["flowsheet", "mccabe_thiele", "ponchon_savarit", "profiles", "stages", "sweep"]
+
+
+def flowsheet(result: Result, *, ax: Axes | None = None) -> Axes:
+    """The units and streams, with each stream's flow and temperature. It is scaled to fit `ax`."""
+    if not isinstance(result, Result):
+        raise InvalidInput("flowsheet draws the result of solve, design or optimize.")
+    return draw_flowsheet(record_of(result).data, ax)
 
 
 def mccabe_thiele(
@@ -38,7 +48,7 @@ def mccabe_thiele(
     `basis` is "mole_fractions" or "mole_ratios", and `scale` "linear" or "log". `components` is the solute
     or the two keys. Those left out are chosen to suit. `limiting` is the line of least solvent or reflux.
     """
-    diagram = mccabe_thiele_of(result, column, basis, _listed(components), scale)
+    diagram = mccabe_thiele_of(_record(result), column, basis, _listed(components), scale)
     return draw_diagram(diagram, Canvas(ax, pyplot=True), limiting)
 
 
@@ -46,7 +56,7 @@ def ponchon_savarit(
     result: Result, column: str | None = None, *, limiting: bool = True, ax: Axes | None = None
 ) -> Axes:
     """The enthalpy-composition diagram of a binary column with an energy balance."""
-    return draw_diagram(ponchon_savarit_of(result, column), Canvas(ax, pyplot=True), limiting)
+    return draw_diagram(ponchon_savarit_of(_record(result), column), Canvas(ax, pyplot=True), limiting)
 
 
 def profiles(
@@ -62,7 +72,9 @@ def profiles(
 
     `panels` are among "temperature", "pressure", "flows", "x" and "y". `scale` is that of the last two.
     """
-    return draw_profiles(result, column, Canvas(ax, pyplot=True), _listed(panels), _listed(components), scale)
+    return draw_profiles(
+        _record(result), column, Canvas(ax, pyplot=True), _listed(panels), _listed(components), scale
+    )
 
 
 def stages(
@@ -76,7 +88,7 @@ def stages(
 
     For a lone column with `[costs]`, a second panel has the cost, from up to ten rigorous solves.
     """
-    return draw_stages(result, column, Canvas(ax, pyplot=True), cost)
+    return draw_stages(_record(result), column, Canvas(ax, pyplot=True), cost)
 
 
 def sweep(
@@ -95,6 +107,14 @@ def sweep(
     from traywise.figures.sweep import draw_sweep
 
     return draw_sweep(table, Canvas(ax, pyplot=True), _listed(y), x, by, kind)
+
+
+def _record(result: Result) -> Record:
+    if not isinstance(result, Result):
+        raise InvalidInput(
+            f"This figure takes the Result of solve, design or optimize, not a {type(result).__name__}."
+        )
+    return record_of(result)
 
 
 def _listed(names: str | Sequence[str] | None) -> list[str] | None:

@@ -5,7 +5,6 @@ import json
 import os
 import pathlib
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from traywise.answer import Answer
@@ -18,8 +17,6 @@ from traywise.models.schema.inputs import match
 
 if TYPE_CHECKING:
     import pandas
-
-    from traywise.report.contents import Contents
 
 
 class Result(Answer):
@@ -84,9 +81,6 @@ class Result(Answer):
         if version != RESULT_VERSION or not _has_tables(data):
             raise InvalidInput(f"{file} is not the result of a solved case.")
         return cls(data, pathlib.Path(file).expanduser().resolve().parent)
-
-    def _contents(self) -> "Contents":
-        return replace(super()._contents(), drawn=self if "case" in self._data else None)
 
     def __repr__(self) -> str:
         return f"<Result {self._data.get('title', '')!r}: solved, streams {', '.join(self._data['streams'])}>"

@@ -11,6 +11,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 from traywise import Flowsheet, InvalidInput, plot
+from traywise.answer import record_of
 from traywise.figures.catalogue import figures_of, svg
 from traywise.figures.requests import read_requests, write_figures
 
@@ -50,7 +51,7 @@ def test_a_bad_request_is_refused(words, is_sweep, message, tmp_path, monkeypatc
 def test_a_figure_that_does_not_apply_costs_no_other(solved, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(InvalidInput, match=r"stages\.COLUMN=a\.svg"):
-        write_figures(read_requests(["stages=a.svg", "./x=1.svg"], False), solved("wash_oil_loop"))
+        write_figures(read_requests(["stages=a.svg", "./x=1.svg"], False), record_of(solved("wash_oil_loop")))
     assert [file.name for file in tmp_path.iterdir()] == ["x=1.svg"]
 
 
@@ -64,7 +65,9 @@ def test_names_stay_text_and_global_settings_stay_as_they_are():
         sheet.set("c.reflux_ratio", 2).set("c.boilup_ratio", 2).solve(),
         matplotlib.rcParams.copy(),
     )
-    pages = [list(ElementTree.fromstring(svg(figure)).itertext()) for _, figure in figures_of(result)]
+    pages = [
+        list(ElementTree.fromstring(svg(figure)).itertext()) for _, figure in figures_of(record_of(result))
+    ]
     assert len(pages) == 3 and all(title in texts for texts in pages)
     assert f"x, {name} in the liquid (mol/mol)" in pages[0]
     assert name in pages[1] and "← _f$x$" in pages[1]
@@ -79,7 +82,7 @@ def test_a_new_figure_is_one_that_pyplot_shows(solved):
     "case, count", [("benzene_toluene", 4), ("wash_oil_loop", 7), ("depropanizer", 3), ("mea_capture", 5)]
 )
 def test_no_text_overlaps_or_leaves_the_figure(solved, case, count):
-    figures = list(figures_of(solved(case)))
+    figures = list(figures_of(record_of(solved(case))))
     assert len(figures) == count
     for caption, figure in figures:
         figure.draw_without_rendering()

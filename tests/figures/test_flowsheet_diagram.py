@@ -9,10 +9,11 @@ from matplotlib.path import Path
 from report_topologies import TOPOLOGIES, random_case, with_numbers
 
 from traywise import Flowsheet, InvalidInput, Result
-from traywise.figures.flowsheet import flowsheet, flowsheet_figure
+from traywise.figures.flowsheet import flowsheet_figure
 from traywise.figures.flowsheet_graph import read_graph
 from traywise.figures.flowsheet_layout import PAGE_WIDTH, lay_out
 from traywise.flowsheets import examples
+from traywise.plot import flowsheet
 
 
 def example(name):

@@ -2,7 +2,7 @@ import pytest
 from flowsheet_builders import contactor, still
 
 from traywise import Flowsheet, SolveFailed
-from traywise.flowsheets.audit.flowsheet import audit
+from traywise.flowsheets.audit import audit
 
 
 def corrupt(sheet, find, change):

@@ -12,6 +12,7 @@ import pandas
 import pytest
 
 from traywise import Flowsheet, InvalidInput, Result, cli
+from traywise.answer import record_of
 from traywise.figures.catalogue import _stages, left_out
 from traywise.flowsheets import examples
 from traywise.report import page
@@ -118,7 +119,7 @@ def test_a_report_says_why_a_result_that_lost_its_table_has_no_diagrams(tmp_path
     ends = {"condenser": "total", "reboiler": "partial", "top": "top", "bottom": "bottom"}
     sheet.column("c", trays=2, feeds={"feed": 1}, energy="constant_molar_overflow", **ends)
     sheet.set("c.reflux_ratio", 2).set("c.boilup_ratio", 2).solve().save(tmp_path / "saved.json")
-    assert left_out(Result.load(tmp_path / "saved.json")) == []
+    assert left_out(record_of(Result.load(tmp_path / "saved.json"))) == []
     (tmp_path / "vle.csv").unlink()
     Result.load(tmp_path / "saved.json").report(tmp_path / "r.html")
     text = Page((tmp_path / "r.html").read_text("utf-8")).text
@@ -135,8 +136,9 @@ def test_a_report_says_why_a_sweep_is_not_drawn(tmp_path):
 
 
 def test_the_stages_of_a_priced_column_point_to_the_cost_curve(awkward):
-    assert "--figure stages=FILE" in _stages(Flowsheet.load("economic_solvent_rate").solve(), "absorber")[0]
-    assert "cost" not in _stages(awkward, awkward.units.index[0])[0]
+    priced = record_of(Flowsheet.load("economic_solvent_rate").solve())
+    assert "--figure stages=FILE" in _stages(priced, "absorber")[0]
+    assert "cost" not in _stages(record_of(awkward), awkward.units.index[0])[0]
 
 
 def test_a_result_is_not_taken_for_a_list(awkward):

@@ -9,19 +9,20 @@ from pyomo.core import value
 
 from traywise.flowsheets.case.edit import with_setting
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.flowsheets.shortcuts.classical import Contactor, efficiencies, pressures, spread
+from traywise.flowsheets.shortcuts.classical import Contactor, efficiencies, spread
 from traywise.flowsheets.shortcuts.curves import as_values, k_values, solute_equilibrium
 from traywise.flowsheets.studies.design.plan import Plan
 from traywise.flowsheets.studies.design.task import Task, show, stated
 from traywise.models import shortcut
 from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed
+from traywise.models.core.findings import ABSENT
 from traywise.models.core.paths import format_path
 from traywise.models.schema.inputs import FREE
 from traywise.models.schema.quantities import Quantity
 from traywise.models.shortcut.absorption import MinimumFlow
 from traywise.models.shortcut.curve import solute_curve
 from traywise.models.stream.paths import BY_MASS, stream_quantity
-from traywise.models.stream.stream import ABSENT, State
+from traywise.models.stream.stream import State
 
 AMPLE = 3.0
 """An absorption or stripping factor at which many trays reach equilibrium with the entering agent."""
@@ -39,7 +40,7 @@ class Duty:
             )
         self.spec, liquid, gas = specs[0], unit.liquid, unit.gas
         T = value(column.given.get(("temperature",), liquid.temperature))
-        P = float(pressures(column).mean())
+        P = float(column.pressures().mean())
         self.k = k_values(column.mixture, T, P, liquid.z, gas.z)
         self.i = i = self._key()
         self.key, self.x_in, self.y_in = column.mixture.names[i], _fed(liquid, i), _fed(gas, i)
@@ -58,7 +59,7 @@ class Duty:
         self.is_exact = (
             column.config.energy == "isothermal"
             and unit.transferring() == [i]
-            and not (column.mixture.uses_pressure and spread(pressures(column)))
+            and not (column.mixture.uses_pressure and spread(column.pressures()))
         )
 
     def _key(self) -> int:
@@ -123,7 +124,7 @@ class Duty:
         flows = self.treated.flows
         flows[i] = left
         flows = flows if self.on_treated else fed - flows
-        masses = self.task.plant.masses() if spec.path[1] in BY_MASS else []
+        masses = self.task.plant.mixture.masses() if spec.path[1] in BY_MASS else []
         state = State(flows.sum(), flows / flows.sum())
         best = stream_quantity(state, spec.path[1:], self.task.plant.mixture, masses, fed.tolist())
         return (
@@ -139,7 +140,7 @@ class Duty:
         """In the unit of the agent's own flow, or else of the first flow that the user wrote."""
         inputs = sorted(self.task.plant.case.inputs().items(), key=lambda item: item[0][0] != self.agent_name)
         like = next(q for _, q in inputs if isinstance(q, Quantity) and q.dimension.endswith("_flow"))
-        per_mole = self.agent.z @ self.task.plant.masses() if like.dimension == "mass_flow" else 1.0
+        per_mole = self.agent.z @ self.task.plant.mixture.masses() if like.dimension == "mass_flow" else 1.0
         return show(flow * per_mole, like)
 
     def with_flow(self, data: Any, flow: Any) -> dict[str, Any]:
@@ -150,7 +151,7 @@ class Duty:
 def plan_absorption(task: Task, unit: Contactor) -> Plan:
     duty = Duty(task, unit)
     _check_freedom(duty)
-    times, flow, check_solution, refusal = task.times_minimum, float(duty.agent.flow), "", ""
+    times, flow, shortcut_failure, refusal = task.times_minimum, float(duty.agent.flow), "", ""
     least = None
     try:
         flow, least = _design_flow(duty, times) if times else (flow, duty.minimum(flow))
@@ -159,11 +160,11 @@ def plan_absorption(task: Task, unit: Contactor) -> Plan:
     except Infeasible as error:
         if duty.is_exact or (times and times <= 1):
             raise
-        check_solution = f"By McCabe-Thiele, whose assumptions may not hold here: {error}"
+        shortcut_failure = f"By McCabe-Thiele, whose assumptions may not hold here: {error}"
         if times:
             flow = AMPLE * duty.treated.flow * float(duty.k[duty.i]) ** (1 if duty.absorbs else -1)
             refusal = (
-                f"design.times_minimum: there is no minimum to multiply, so give the flow. {check_solution}"
+                f"design.times_minimum: there is no minimum to multiply, so give the flow. {shortcut_failure}"
             )
 
     rating, agent = task.without_specs(), duty.agent_name
@@ -178,7 +179,7 @@ def plan_absorption(task: Task, unit: Contactor) -> Plan:
         key=duty.key,
         equilibrium=duty.curve,
         report={"flow": flow},
-        check_solution=check_solution,
+        shortcut_failure=shortcut_failure,
         refusal=refusal,
     )
     if least is not None:
@@ -301,5 +302,5 @@ def _count_stages(duty: Duty, flow: float, plan: Plan) -> None:
         dilute["minimum_flow"] = shortcut.kremser_minimum_flow(k=k, **given | by_hand)
         dilute["kremser"] = shortcut.kremser_stages(k=k, flows="constant", **column | by_hand).stages
     plan.report |= {"stages": stages, "dilute": dilute}
-    if "kremser" not in dilute and not plan.check_solution:
+    if "kremser" not in dilute and not plan.shortcut_failure:
         plan.notes.append("The dilute formulas find no number of stages at this flow.")

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.results.summary import display_units, summarise
-from traywise.flowsheets.shortcuts import shortcut_checks
+from traywise.flowsheets.results.display import display_units
+from traywise.flowsheets.results.summary import summarise
 from traywise.flowsheets.shortcuts.classical import as_contactor, as_simple_column
 from traywise.flowsheets.studies.design.absorption import plan_absorption
 from traywise.flowsheets.studies.design.distillation import plan_distillation
@@ -29,15 +29,14 @@ def design(data: Mapping[str, Any], folder: pathlib.Path, solver: str) -> dict[s
     trial = TraySearch(task, plan, solver).run()
     if plan.refusal:
         raise InvalidInput(plan.refusal)
-    checks = shortcut_checks(trial.plant, trial.solution.snapshot)
-    result = summarise(trial.plant, trial.solution, checks)
+    result = summarise(trial.plant, trial.solution)
     result["display_units"] = display_units(task.plant)
     result["design"] = {
         "unit": task.column.name,
         "trays": trial.trays,
         "feed_tray": trial.feed_tray,
         **plan.report,
-        "notes": _notes(task, plan, trial, checks),
+        "notes": _notes(task, plan, trial, result["checks"]["shortcuts"]),
     }
     return result
 
@@ -58,8 +57,8 @@ def _notes(task: Task, plan: Plan, trial: Trial, checks: list[dict[str, Any]]) -
         f"for a spec of {show(spec.target, spec.given)}."
         for spec in task.separation("reflux_ratio")
     ]
-    if plan.check_solution:
-        notes.append(f"{plan.check_solution} The rigorous model meets the specs all the same.")
+    if plan.shortcut_failure:
+        notes.append(f"{plan.shortcut_failure} The rigorous model meets the specs all the same.")
     doubts = {
         check["method"]: check["note"]
         for check in checks

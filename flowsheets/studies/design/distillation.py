@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.flowsheets.shortcuts.classical import SimpleColumn, efficiencies, pressures
+from traywise.flowsheets.shortcuts.classical import SimpleColumn, efficiencies
 from traywise.flowsheets.shortcuts.curves import binary_equilibrium, binary_tie_lines, mean_volatilities
 from traywise.flowsheets.specs import Spec
 from traywise.flowsheets.studies.design.plan import METHODS, Plan
@@ -100,7 +100,7 @@ def plan_distillation(task: Task, unit: SimpleColumn) -> Plan:
     )
     if (exact and unit.is_isobaric) or times:
         raise Infeasible(message)
-    plan.check_solution = f"By {method}, whose assumptions may not hold here: {message}"
+    plan.shortcut_failure = f"By {method}, whose assumptions may not hold here: {message}"
     return plan
 
 
@@ -132,7 +132,7 @@ def _minimum(
     unit: SimpleColumn, specs: list[Spec], light: int, heavy: int, column: dict[str, Any]
 ) -> tuple[float, Any, MinimumReflux]:
     """The curve at the mean pressure, or at that of either end if an azeotrope is in the way."""
-    mixture, profile = unit.column.mixture, pressures(unit.column)
+    mixture, profile = unit.column.mixture, unit.column.pressures()
     name = mixture.names[light]
     reasons = []
     for P in dict.fromkeys([float(profile.max() + profile.min()) / 2, profile.min(), profile.max()]):
@@ -175,7 +175,7 @@ def _fug(
 ) -> dict[str, float]:
     """The stages at one mean volatility, if the reflux is enough for that."""
     mixture, keys = unit.column.mixture, [light, heavy]
-    alpha = mean_volatilities(mixture, pressures(unit.column), unit.feed.flows, products)
+    alpha = mean_volatilities(mixture, unit.column.pressures(), unit.feed.flows, products)
     odds = np.log(products[0, keys] / products[1, keys])
     split = KeySplit(mixture.names, alpha, products.sum(axis=0), light, heavy, odds[0], odds[1])
     with suppress(Infeasible):

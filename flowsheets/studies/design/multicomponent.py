@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.flowsheets.shortcuts.classical import SimpleColumn, efficiencies, pressures
+from traywise.flowsheets.shortcuts.classical import SimpleColumn, efficiencies
 from traywise.flowsheets.shortcuts.curves import mean_volatilities
-from traywise.flowsheets.specs import FRACTIONS, Spec
+from traywise.flowsheets.specs import Spec
 from traywise.flowsheets.studies.design.plan import Plan
 from traywise.flowsheets.studies.design.reflux import (
     both,
@@ -25,6 +25,7 @@ from traywise.flowsheets.studies.design.task import Task
 from traywise.models.core.errors import Infeasible, InvalidInput
 from traywise.models.core.paths import format_path
 from traywise.models.shortcut.multicomponent import KeySplit, share
+from traywise.models.stream.paths import FRACTIONS
 
 FAR_OFF = -50.0
 """The margin of a column whose non-keys alone spoil a spec."""
@@ -64,7 +65,7 @@ class Separation:
 
     def key_split(self) -> KeySplit:
         """The keys and their splits, at the mean volatilities of the column that makes those products."""
-        mixture, P, products = self.unit.column.mixture, pressures(self.unit.column), None
+        mixture, P, products = self.unit.column.mixture, self.unit.column.pressures(), None
         for _ in range(4):
             alpha = mean_volatilities(mixture, P, self.fed, products)
             odds = self._distribute(np.log(alpha))
@@ -172,7 +173,7 @@ def plan_multicomponent(task: Task, unit: SimpleColumn) -> Plan:
         exact = config.energy == "constant_molar_overflow" and not column.mixture.has_temperature
         if task.times_minimum or (exact and all(spec.path[1] in ("recovery", "flows") for spec in specs)):
             raise Infeasible(message)
-        plan.check_solution = f"By a shortcut whose assumptions may not hold here: {message}"
+        plan.shortcut_failure = f"By a shortcut whose assumptions may not hold here: {message}"
     with suppress(Infeasible):
         found = split.stages(least, reflux, unit.condenser)
         efficiency = float(efficiencies(column, keys).mean())

@@ -40,7 +40,7 @@ class Plan:
     shortcuts: dict[str, Any] = field(default_factory=dict)
     """The results that have a `diagram`: "minimum", "total_reflux", and one for each method."""
     notes: list[str] = field(default_factory=list)
-    check_solution: str = ""
+    shortcut_failure: str = ""
     """Why the shortcut finds no column, where its assumptions leave the last word to the rigorous model."""
     refusal: str = ""
     """Why the case has no design, even if the rigorous model overrules the shortcut."""

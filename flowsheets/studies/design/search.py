@@ -117,7 +117,7 @@ class TraySearch:
                 plant, solution = self._rate(trays, feed_tray)
             except (Infeasible, SolveFailed) as error:
                 where = f"With {trays} trays and {self.plan.setting}, the rigorous model has no answer."
-                raise type(error)(f"{self.plan.check_solution} {where} {error}".strip()) from None
+                raise type(error)(f"{self.plan.shortcut_failure} {where} {error}".strip()) from None
             self.trials[trays, feed_tray] = Trial(trays, feed_tray, plant, solution, self.plan.margin(plant))
         return self.trials[trays, feed_tray]
 
@@ -152,7 +152,7 @@ class TraySearch:
             f"With {self.plan.setting}{fed}, no column of up to {self.tallest} trays meets "
             f"{' and '.join(map(stated, specs))}: on the rigorous model {trial.trays} trays give {reached}."
         )
-        doubt = self.plan.check_solution
+        doubt = self.plan.shortcut_failure
         if self.task.times_minimum and self.place == FREE and not doubt:
             least = self.plan.report["minimum_reflux"]
             doubt = f"The shortcut's minimum reflux ratio, {least:.6g}, is too low here. Raise times_minimum."

@@ -12,7 +12,7 @@ from traywise.flowsheets.case.edit import with_setting
 from traywise.flowsheets.diagnosis.phases import check_ends
 from traywise.flowsheets.initialize.free import start_feeds
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.flowsheets.results.summary import display_units
+from traywise.flowsheets.results.display import display_units
 from traywise.flowsheets.specs import Spec
 from traywise.models.column.column import Column
 from traywise.models.column.table import ColumnTable
@@ -54,7 +54,7 @@ class Task:
     def balance(self, spec: Spec, fed: np.ndarray) -> tuple[np.ndarray, float]:
         """A spec as `row @ flows = number`, in the component flows of its own product."""
         names, key = self.plant.mixture.names, spec.path[1]
-        weights = np.array(self.plant.masses()) if key in BY_MASS else np.ones(len(names))
+        weights = np.array(self.plant.mixture.masses()) if key in BY_MASS else np.ones(len(names))
         if len(spec.path) == 2:
             return weights, spec.target
         own = weights * np.eye(len(names))[names.index(spec.path[2])]
@@ -88,8 +88,7 @@ def read_task(data: Mapping[str, Any], folder: pathlib.Path) -> Task:
     plant = FlowsheetModel(read_case(_with_trays(data, name, table, trays, 1)), folder)
     with np.errstate(all="ignore"):
         start_feeds(plant)
-    column = plant.units[name]
-    assert isinstance(column, Column)
+    column = plant.columns[name]
     check_ends(plant, column)
     return Task(data, folder, table, plant, column)
 
@@ -102,7 +101,7 @@ def _with_trays(
 
 
 def _designed_column(case: Case) -> tuple[str, ColumnTable]:
-    free = [name for name, unit in case.units.items() if isinstance(unit, ColumnTable) and unit.trays == FREE]
+    free = [name for name, unit in case.columns().items() if unit.trays == FREE]
     if len(free) != 1:
         found = f"{' and '.join(free)} have it" if free else "none has it"
         raise InvalidInput(f'units: design takes one column with trays = "free", and {found}.')

@@ -7,7 +7,7 @@ from typing import Any
 
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.studies.fit.data import Deviation, read_deviation, written
-from traywise.flowsheets.studies.varied import WHOLE, Varied, given_paths, prepare, read_value, under
+from traywise.flowsheets.studies.varied import WHOLE, Varied, given_paths, prepare, under
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import Infeasible, InvalidInput, TraywiseError, suggest
 from traywise.models.core.paths import Path, format_path, parse_path
@@ -36,11 +36,8 @@ class Measured:
     given: Any
     path: Path = ()
     unit: str = ""
+    dimension: str = "dimensionless"
     deviation: Deviation = field(default_factory=lambda: Deviation(None, False))
-
-    @property
-    def dimension(self) -> str:
-        return Varied(self.path).dimension
 
 
 @dataclass
@@ -110,7 +107,7 @@ def make_plan(
                     continue
                 path, reading = _reading(plant, one, text, parameters)
             if not one.path:
-                one.path, one.unit = path, reading.unit
+                one.path, one.unit, one.dimension = path, reading.unit, reading.dimension
                 with under(f"fit.measured.{one.text}"):
                     one.deviation = read_deviation(one.given, one.dimension)
             if one.deviation.is_relative and not reading.value:
@@ -168,7 +165,7 @@ def _fill_free(workspace: Workspace, vary: Mapping[str, Any]) -> None:
             continue  # It is added or refused later.
         if path in plant.free_inputs and plant.problem().degrees_of_freedom > 0:
             with under(f"fit.vary.{text}"):
-                low, high = (read_value(path, bound) for bound in bounds)
+                low, high = (plant.measure(path).read(bound) for bound in bounds)
                 workspace.set(path, replace(low, value=(low.value + high.value) / 2))
 
 
@@ -203,8 +200,13 @@ def _with_parameters(
             if len(path) > 1 and path[0].casefold() != "thermo" and path[1].casefold() in WHOLE:
                 raise InvalidInput("a number of trays cannot be fitted. Fit the efficiency instead.")
             is_new = _can_be_added(workspace.plant(), path)
-            kind = tuple(map(str.casefold, path)) if is_new else workspace.plant().resolve(path)
-            low, high = (read_value(kind, bound) for bound in bounds)
+            plant = workspace.plant()
+            resolved = (
+                (find(path[0], plant.units) or "thermo", path[1].casefold())
+                if is_new
+                else plant.resolve(path)
+            )
+            low, high = (plant.measure(resolved).read(bound) for bound in bounds)
             if low.dimension != high.dimension:
                 raise InvalidInput("give both bounds as molar flows, or both as mass flows.")
             if not low.value < high.value:
@@ -235,8 +237,9 @@ def _can_be_added(plant: FlowsheetModel, path: Path) -> bool:
     """Whether it is the efficiency of one tray or component, or a kij, that the case does not give."""
     keys = [part.casefold() for part in path]
     if len(keys) == 5 and keys[:2] == ["thermo", "pairs"] and keys[4] == "kij":
-        return all(set(map(str.casefold, p.names)) != set(keys[2:4]) for p in plant.case.thermo.pairs)
-    if len(keys) == 3 and keys[1] == "efficiency" and find(path[0], plant.units):
+        pairs = plant.case.thermo.pairs if plant.case.thermo.PAIR_KEYS else []
+        return all(set(map(str.casefold, p.names)) != set(keys[2:4]) for p in pairs)
+    if len(keys) == 3 and keys[1] == "efficiency" and find(path[0], plant.columns):
         return all([part.casefold() for part in given] != keys for given in plant.inputs)
     return False
 
@@ -246,7 +249,7 @@ def _reading(
 ) -> tuple[Path, Quantity]:
     """No physical range applies: noise can take a trace below zero."""
     path = plant.resolve(parse_path(one.text))
-    dimensions = [Varied(path).dimension, *["mass_flow"] * (path[1] in ("flow", "flows"))]
+    dimensions = [plant.measure(path).dimension, *["mass_flow"] * plant.measure(path).by_mass]
     reading = parse_quantity(cell, *dimensions)
     if reading.dimension != dimensions[0]:
         path = plant.resolve((path[0], f"mass_{path[1]}", *path[2:]))

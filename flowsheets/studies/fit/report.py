@@ -145,7 +145,7 @@ def _of_runs(joint: Joint, best: Prediction) -> list[str]:
     """The warnings of the solves, each once."""
     found: dict[str, list[str]] = {}
     for run, plant, solution in zip(joint.plan.runs, joint.plants, best.solutions):
-        for warning in find_warnings(plant, solution.snapshot) + solution.warnings:
+        for warning in find_warnings(plant) + solution.warnings:
             found.setdefault(warning, []).append(run.label)
     everywhere = len(joint.plants)
     return [w if len(runs) == everywhere else f"{', '.join(runs)}: {w}" for w, runs in found.items()]

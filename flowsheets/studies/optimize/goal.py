@@ -10,7 +10,6 @@ from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpre
 from traywise.flowsheets.case.optimize import OptimizeTable
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import show
-from traywise.flowsheets.specs import odds_of
 from traywise.flowsheets.studies.varied import (
     Varied,
     dimension_of,
@@ -24,9 +23,8 @@ from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.evaluate import Evaluator, value
 from traywise.models.core.formula import Formula, split_comparison
-from traywise.models.core.paths import Path, key_of
+from traywise.models.core.paths import Path
 from traywise.models.phases import HEAT_SCALE
-from traywise.models.schema.inputs import read
 from traywise.models.schema.quantities import split_number
 
 SIGNS = {">=": 1, "<=": -1, "==": 0}
@@ -44,10 +42,8 @@ class Decision:
         return min(width, max(abs(number), 0.01 * width)) or 1.0
 
     def shown(self, plant: FlowsheetModel) -> str:
-        number, path = self.varied.value(plant), self.varied.path
-        text = (
-            f"{number:.5g}" if self.varied.dimension == "dimensionless" else show(plant, key_of(path), number)
-        )
+        number, dimension = self.varied.value(plant), self.varied.dimension
+        text = f"{number:.5g}" if dimension == "dimensionless" else show(plant, dimension, number)
         end = {self.low: " (its low bound)", self.high: " (its high bound)"}.get(number, "")
         return f"{self.varied.name} = {text}{end}"
 
@@ -71,7 +67,7 @@ class Limit:
         """Not below zero where it is met, and of order one. Like a spec, a purity goes by its log-odds."""
         left, right = self.sides(plant)
         if self.path is not None and self.path[0] in plant.streams and len(self.path) == 3 and right > 0:
-            odds = odds_of(plant, self.path) if right < 1 else None
+            odds = plant.odds(self.path) if right < 1 else None
             gap = log(odds[0]) - log(odds[1]) - log(right / (1 - right)) if odds else log(left) - log(right)
         else:
             gap = (left - right) / self._size(plant, left, right)
@@ -121,7 +117,7 @@ class Goal:
     def log_odds(self, plant: FlowsheetModel) -> Any | None:
         """Of an objective that is a purity or a recovery: it has the same optimum, and a slope near 100 %."""
         path = lone_path(plant, self.objective)
-        odds = odds_of(plant, path) if path and path[0] in plant.streams else None
+        odds = plant.odds(path) if path and path[0] in plant.streams else None
         if odds is None or min(map(value, odds)) <= 0:
             return None
         return log(odds[0]) - log(odds[1])
@@ -168,7 +164,7 @@ def _limit(plant: FlowsheetModel, text: str, key: str) -> Limit:
     path, right = lone_path(plant, left), None
     if path is not None and _is_quantity(second) and (split_number(second) or (0, ""))[1]:
         with under(key):
-            quantity = read(key_of(path), second, signed=True)
+            quantity = plant.measure(path).read(second, signed=True)
             if quantity.dimension != dimension_of(plant, left):
                 raise InvalidInput(f"compare a mass flow with mass_{path[1]}.")
         right = Formula(quantity.value)
@@ -176,7 +172,7 @@ def _limit(plant: FlowsheetModel, text: str, key: str) -> Limit:
     if left.constant is not None and right.constant is not None:
         raise InvalidInput(f"{key}: it names no path. Compare a quantity of the flowsheet with its limit.")
     path = path if right.constant is not None else None
-    if path and path[0] in plant.streams and odds_of(plant, path) and (right.constant or 0) > 1:
+    if path and path[0] in plant.streams and plant.odds(path) and (right.constant or 0) > 1:
         raise InvalidInput(f'{key}: {first} is at most 1, so {second} is no limit for it. Is a "%" missing?')
     return Limit(text, left, direction, right, path, dimension_of(plant, left))
 

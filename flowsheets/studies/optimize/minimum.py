@@ -11,7 +11,6 @@ from traywise.flowsheets.studies.design.task import read_task
 from traywise.flowsheets.studies.optimize.goal import Goal
 from traywise.flowsheets.studies.varied import Varied
 from traywise.flowsheets.workspace import Workspace
-from traywise.models.column.column import Column
 from traywise.models.core.errors import TraywiseError
 from traywise.models.core.paths import Path, format_path
 
@@ -19,9 +18,9 @@ from traywise.models.core.paths import Path, format_path
 def times_minimum(workspace: Workspace, goal: Goal) -> dict[str, Any]:
     """As `design` finds the minimum. Nothing for a flowsheet that `design` does not take."""
     plant = workspace.plant()
-    column, *others = plant.units.values()
-    if others or workspace.parameters or not isinstance(column, Column):
+    if not len(plant.units) == len(plant.columns) == 1 or workspace.parameters:
         return {}
+    (column,) = plant.columns.values()
     names, config = plant.mixture.names, column.config
     decided = [*plant.free_inputs, *(decision.varied.path for decision in goal.continuous)]
     agents = [path for path in decided if path[1:] in (("flow",), ("mass_flow",))]
@@ -53,7 +52,7 @@ def times_minimum(workspace: Workspace, goal: Goal) -> dict[str, Any]:
     )
     try:
         for path in plant.free_inputs:
-            Varied(path).put(copy, plant.value(path))
+            Varied(path, plant.measure(path)).put(copy, plant.value(path))
         for path, setting in settings.items():
             copy.set(path, setting)
         least = make_plan(read_task(copy.data, copy.folder)).report[key]

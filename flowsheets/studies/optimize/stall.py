@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.studies.optimize.goal import Goal
-from traywise.models.column.column import Column
 from traywise.models.core.errors import SolveFailed
 
 NO_FLOW = 1e-6
@@ -23,9 +22,7 @@ def stalled(plant: FlowsheetModel, goal: Goal, message: str, at_start: dict[str,
 
 
 def _causes(plant: FlowsheetModel, at_start: dict[str, float]) -> Iterator[str]:
-    for unit in plant.units.values():
-        if not isinstance(unit, Column):
-            continue
+    for unit in plant.columns.values():
         for key, has_it in (
             ("reflux_ratio", "reflux_ratio" in unit.default_specs),
             ("boilup_ratio", unit.config.has_reboiler),

@@ -15,7 +15,6 @@ from traywise.flowsheets.studies.varied import dimension_of
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
 from traywise.models.core.evaluate import value
-from traywise.models.core.paths import key_of
 from traywise.models.schema.inputs import find
 from traywise.models.schema.table import validate
 
@@ -114,7 +113,7 @@ def _nearest(best: Point, goal: Goal) -> str:
     for limit in missed:
         left, right = map(value, limit.sides(plant))
         if limit.path and limit.path[0] != "thermo":
-            reached.append(show(plant, key_of(limit.path), left))
+            reached.append(show(plant, plant.measure(limit.path).dimension, left))
         else:
             reached.append(f"{left:.6g} against {right:.6g}")
     return (

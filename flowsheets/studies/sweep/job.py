@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
 
+from traywise.flowsheets.studies.sweep import extensions
 from traywise.flowsheets.studies.sweep.point import PointSolver, Row
 from traywise.flowsheets.studies.varied import Varied
 from traywise.flowsheets.workspace import Workspace
@@ -36,6 +37,8 @@ class Job:
     varied: Sequence[Varied]
     reports: Mapping[str, Formula]
     backend: str
+    classes: bytes | None = None
+    """The user's own units and property model, from `extensions.pack`."""
     version: str = field(default_factory=version)
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
@@ -66,6 +69,8 @@ def _unpack(job: Job) -> PointSolver:
         ipopt.choose(job.backend)
     except ipopt.SolverUnavailable as error:
         raise InvalidInput(f"solver: on a worker, {error}") from None
+    if job.classes:
+        extensions.unpack(job.classes)
     workspace = Workspace(job.data, pathlib.Path(), job.parameters)
     if job.xy_table is not None:
         workspace.set(("thermo", "table"), _XY_FILE)

@@ -59,7 +59,7 @@ class PointSolver:
             tracking = Tracking(plant, solution, point)
         self._tracking = tracking
         evaluator, values = Evaluator(), []
-        remarks = find_warnings(plant, solution.snapshot, evaluator) + solution.warnings
+        remarks = find_warnings(plant, evaluator) + solution.warnings
         for header, formula in self.reports.items():
             try:
                 value = float(formula.evaluate(partial(self._value, plant, evaluator)))

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from traywise.flowsheets.case.case import read_case, unit_table
+from traywise.flowsheets.case.measures import measure_at, measures_of
 from traywise.flowsheets.case.sweep import MAX_POINTS, MAX_VARIED, RangeTable
-from traywise.flowsheets.studies.varied import Varied, read_value, under
+from traywise.flowsheets.studies.varied import under
 from traywise.models.core.errors import InvalidInput, suggest
-from traywise.models.core.paths import DIMENSIONS, Path, key_of, parse_path
+from traywise.models.core.paths import key_of, look_up, parse_path
 from traywise.models.schema.csv_table import CsvTable, read_csv, read_frame
-from traywise.models.schema.inputs import without_own_unit
+from traywise.models.schema.inputs import Measure
 from traywise.models.schema.quantities import SI_UNITS, Quantity, parse_quantity, split_number, to_si
 
 _CHOICES = ("tray_type", "packing", "keys", "steam_level", "condenser", "reboiler", "energy")
@@ -33,13 +35,18 @@ class Series:
         return Quantity(float(self.values[row]), self.dimension, self.unit)
 
 
-def grid(vary: Mapping[str, RangeTable | Sequence[Any]]) -> list[Series]:
-    """Every combination. The last path changes fastest."""
+def grid(data: Mapping[str, Any], vary: Mapping[str, RangeTable | Sequence[Any]]) -> list[Series]:
+    """Every combination, for the case `data`. The last path changes fastest."""
     _check_size(1, len(vary), "sweep.vary")
     axes: list[Series] = []
     for name, written in vary.items():
         with under(f"sweep.vary.{name}"):
-            axes.append(_range(name, written) if isinstance(written, RangeTable) else _list(name, written))
+            measure = _measure(data, name)
+            axes.append(
+                _range(name, measure, written)
+                if isinstance(written, RangeTable)
+                else _list(name, measure, written)
+            )
         _check_size(math.prod(len(axis.values) for axis in axes), len(vary), "sweep.vary")
     count = repeats = math.prod(len(axis.values) for axis in axes)
     columns = []
@@ -57,35 +64,37 @@ def _check_size(points: int, paths: int, where: str) -> None:
         raise InvalidInput(f"{where}: {paths} paths are more than the limit of {MAX_VARIED}.")
 
 
-def _kind(name: str) -> Path:
-    """Enough of a path to tell its dimension and range, before there is a model to look it up in."""
+def _measure(data: Mapping[str, Any], name: str) -> Measure:
+    """The dimension and range of a path, before there is a model to look it up in."""
     path = tuple(part.casefold() for part in parse_path(name))
     if len(path) < 2:
         raise InvalidInput("this is not a path. Name a quantity, as in feed.temperature.")
-    if path[0] == "thermo" or (key := key_of(path)) in DIMENSIONS:
-        return path
+    if measure := measure_at(data, path):
+        return measure
+    key, known, unit = key_of(path), measures_of(data, path[0]), look_up(data, "units", path[0])
+    if not known:
+        read_case(data)  # It says what is wrong with the unit.
     if path[0] in ("streams", "units", "specs"):
         raise InvalidInput(f'start the path at the stream or unit, without "{path[0]}.".')
-    if key in _CHOICES:
+    if key in _CHOICES or (unit and key in unit_table(unit).model_fields):
         raise InvalidInput("only numbers can be varied. Run a sweep for each choice, and give it with --set.")
     if key == "feed_tray":
         raise InvalidInput(f"a feed's tray is {path[0]}.feeds.STREAM.")
-    raise InvalidInput(f"{key!r} is not a quantity. {suggest(key, DIMENSIONS)}")
+    raise InvalidInput(f"{key!r} is not a quantity. {suggest(key, known)}")
 
 
-def _list(name: str, written: Sequence[Any]) -> Series:
-    path = _kind(name)
-    first, values = read_value(path, written[0]), np.empty(len(written))
+def _list(name: str, measure: Measure, written: Sequence[Any]) -> Series:
+    first, values = measure.read(written[0]), np.empty(len(written))
     for i, value in enumerate(written):
-        quantity = read_value(path, value)
+        quantity = measure.read(value)
         if quantity.dimension != first.dimension:
             raise InvalidInput("give all its values as molar flows, or all as mass flows.")
         values[i] = quantity.value
-    return Series(name, values, first.dimension, first.unit, Varied(path).is_whole)
+    return Series(name, values, first.dimension, first.unit, measure.is_whole)
 
 
-def _range(name: str, table: RangeTable) -> Series:
-    ends = _list(name, [table.first, table.last])
+def _range(name: str, measure: Measure, table: RangeTable) -> Series:
+    ends = _list(name, measure, [table.first, table.last])
     low, high = ends.values.tolist()
     if low >= high:
         raise InvalidInput(f"from ({table.first}) must be less than to ({table.last}).")
@@ -95,7 +104,7 @@ def _range(name: str, table: RangeTable) -> Series:
         # A step of 5 degC is 5 K.
         difference = f"{ends.dimension}_difference"
         with under("step"):
-            written = 1 if table.step is None else without_own_unit(key_of(_kind(name)), table.step)
+            written = 1 if table.step is None else measure.without_own_unit(table.step)
             step = parse_quantity(written, difference if difference in SI_UNITS else ends.dimension).value
             if step <= 0:
                 raise InvalidInput("must be more than 0.")
@@ -117,8 +126,8 @@ def _range(name: str, table: RangeTable) -> Series:
     return replace(ends, values=values)
 
 
-def cases(source: Any) -> list[Series]:
-    """From a CSV file or a DataFrame whose headers are paths with their units."""
+def cases(data: Mapping[str, Any], source: Any) -> list[Series]:
+    """The points in a CSV file or a DataFrame, whose headers are paths of the case `data`."""
     with under("sweep.cases"):
         table = read_csv(source) if isinstance(source, str | os.PathLike) else _from_frame(source)
         table = table.without_labels()
@@ -130,7 +139,7 @@ def cases(source: Any) -> list[Series]:
             )
         if twice := [name for name in table.names if table.names.count(name) > 1]:
             raise InvalidInput(f"{table.source} has the column {twice[0]!r} twice. Keep one.")
-        return [_column(table, index) for index in range(len(table.names))]
+        return [_column(data, table, index) for index in range(len(table.names))]
 
 
 def _from_frame(frame: Any) -> CsvTable:
@@ -142,23 +151,22 @@ def _from_frame(frame: Any) -> CsvTable:
     return read_frame(frame)
 
 
-def _column(table: CsvTable, index: int) -> Series:
+def _column(data: Mapping[str, Any], table: CsvTable, index: int) -> Series:
     name = table.names[index]
     with under(f"{table.source}, column {name!r}"):
-        path = _kind(name)
-    key = key_of(path)
-    units = [without_own_unit(key, table.units[index]) or None]
-    rows = [[without_own_unit(key, row[index])] for row in table.rows]
+        measure = _measure(data, name)
+    units = [measure.without_own_unit(table.units[index]) or None]
+    rows = [[measure.without_own_unit(row[index])] for row in table.rows]
     table = replace(table, names=[name], units=units, rows=rows)
     with under(f"{table.source}, line {table.lines[0]}, column {name!r}"):
         first = split_number(rows[0][0], table.decimal_mark)
-    one, unit = Varied(path), (first[1] if first else "") or units[0] or ""
-    dimension = "mass_flow" if one.dimension == "molar_flow" and _is_mass_flow(unit) else one.dimension
-    column = Series(name, np.array(table.numbers(0, dimension)), dimension, unit, one.is_whole)
+    unit = (first[1] if first else "") or units[0] or ""
+    dimension = "mass_flow" if measure.by_mass and _is_mass_flow(unit) else measure.dimension
+    column = Series(name, np.array(table.numbers(0, dimension)), dimension, unit, measure.is_whole)
     extremes = [column.values.argmin(), column.values.argmax()]
-    for row in np.unique(column.values, return_index=True)[1] if one.is_whole else extremes:
+    for row in np.unique(column.values, return_index=True)[1] if measure.is_whole else extremes:
         with under(f"{table.source}, line {table.lines[row]}, column {name!r}"):
-            read_value(path, float(column.values[row]) if one.is_whole else column.quantity(int(row)))
+            measure.read(float(column.values[row]) if measure.is_whole else column.quantity(int(row)))
     return column
 
 

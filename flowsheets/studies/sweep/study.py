@@ -73,7 +73,9 @@ def read_study(workspace: Workspace, vary: Any, report: Any, cases: Any, backend
             "sweep: there is nothing to vary. Add [sweep.vary] with a line such as "
             'column.reflux_ratio = [1.5, 2, 3], or [sweep] with cases = "FILE.csv".'
         )
-    columns = points.grid(table.vary) if cases is None else points.cases(cases)
+    columns = (
+        points.grid(workspace.data, table.vary) if cases is None else points.cases(workspace.data, cases)
+    )
     order = solving_order(columns, is_grid=cases is None)
 
     has_additions = bool(
@@ -99,7 +101,7 @@ def read_study(workspace: Workspace, vary: Any, report: Any, cases: Any, backend
     reports = {text: read_formula(plant, text, "sweep.report") for text in texts if text not in names}
     if len(order) * (len(names) + len(reports)) > MAX_CELLS:
         raise InvalidInput(f"sweep: the table would pass the limit of {MAX_CELLS:,} numbers. Report less.")
-    xy_file = workspace.folder / plant.case.thermo.table if plant.case.thermo.table else None
+    xy_file = workspace.folder / file if (file := plant.case.thermo.data_file()) else None
     xy_table = xy_file.expanduser().read_bytes() if xy_file else None
     return Study(
         workspace,
@@ -150,7 +152,7 @@ def _usual_report(plant: FlowsheetModel, varied: Sequence[Varied]) -> list[str]:
     ]
     for name in plant.products:
         paths += [(name, "flow"), *((name, "mole_fractions", part) for part in plant.mixture.names)]
-    return [format_path(path) for path in paths if Varied(path) not in varied]
+    return [format_path(path) for path in paths if all(one.path != path for one in varied)]
 
 
 def _display(
@@ -160,8 +162,8 @@ def _display(
     display = {column.name: (column.dimension, column.unit) for column in columns}
     for text in reports:
         try:
-            dimension = Varied(plant.resolve(parse_path(text))).dimension
+            dimension = plant.measure(plant.resolve(parse_path(text))).dimension
         except InvalidInput:
             continue  # A formula stays in SI.
-        display[text] = dimension, units[dimension]
+        display[text] = dimension, units.get(dimension, dimension)
     return display

@@ -2,7 +2,6 @@
 
 from copy import copy
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 from pyomo.core import value
@@ -12,53 +11,50 @@ from traywise.models.column.initialize.growth import grow
 from traywise.models.column.initialize.profile import Profile
 from traywise.models.column.initialize.regenerator import is_regenerator, start_regenerator
 from traywise.models.column.initialize.targets import choose_ratios
+from traywise.models.column.stage import StageValues
 from traywise.models.core.maths import total
 from traywise.models.core.roots import rising_root
-from traywise.models.phases import HEAT_SCALE, assign, load_phases
+from traywise.models.phases import HEAT_SCALE, assign
 from traywise.models.stream.stream import FLOOR, State
 from traywise.models.thermo import flash
 from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE, Mixture
-
-if TYPE_CHECKING:
-    from traywise.flowsheets.model import FlowsheetModel
+from traywise.models.units.context import StartOptions
 
 SWEEPS = 12
 UNSETTLED = 0.05
 
 
-def start_column(column: Column, plant: "FlowsheetModel") -> None:
-    profile = _fed_profile(column, plant.mixture)
+def start_column(column: Column, options: StartOptions) -> None:
+    profile = _fed_profile(column, column.mixture)
     with np.errstate(all="ignore"):
         if is_regenerator(column, profile):
-            start_regenerator(column, profile, plant)
+            start_regenerator(column, profile, options)
         elif _is_wide_boiling(column, profile):
-            _sum_rates(column, profile, plant)
+            _sum_rates(column, profile, options)
         else:
-            _bubble_point(column, profile, plant)
-    _load(column, profile, plant)
+            _bubble_point(column, profile, options)
+    _load(column, profile, options)
 
 
 def _fed_profile(column: Column, mixture: Mixture) -> Profile:
     config, count = column.config, len(column.stages)
-    P = np.array([[value(a) + depth * (value(b) - value(a))] for a, b, depth in column.pressure_profile()])
+    P = column.pressures()[:, None]
     fed, vapor_fed, heat_fed = np.zeros((count, len(mixture.names))), np.zeros(count), np.zeros(count)
     for j, duty in column.heat.items():
         heat_fed[j] = duty.value if duty.parent_component() is column.block.given else 0.0
     gas = np.full(len(mixture.names), flash.SMALLEST_FRACTION)
-    for stream in column.inlets:
-        j = config.stage(config.feeds[stream.name])
-        if "vapor_fraction" not in stream.known and stream.block.vapor_fraction.fixed:
-            # A feed without a state counts as the phase that most of it would be in the column.
-            split = flash.flash_at_temperature(mixture, stream.values().z, P[j, 0], _temperature(column))
-            stream.block.vapor_fraction.fix(float(split.extended_vapor_fraction > 0.5))
-        state = stream.values()
+    for stream, state in zip(column.inlets, _inlet_states(column)):
+        j = column.feed_stage(stream)
         made = np.clip(state.vapor_fraction, 0, 1)
         if config.energy == "constant_molar_overflow":
             made = value(stream.one_minus_q())
         fed[j] += state.flows
         vapor_fed[j] += state.flow * made
         heat_fed[j] += state.flow * state.enthalpy
-        gas += [value(flow) * (j == count - 1) for flow in stream.vapor_flows()]
+        if j == count - 1 and "vapor_fraction" in stream.known:
+            gas += [value(flow) for flow in stream.vapor_flows()]
+        elif j == count - 1:
+            gas += state.flows * (state.vapor_fraction + 1e-30)
     efficiency = np.ones_like(fed)
     for number in range(1, config.trays + 1):
         if given := column.efficiencies(number):
@@ -66,9 +62,20 @@ def _fed_profile(column: Column, mixture: Mixture) -> Profile:
     return Profile(config, mixture, P, fed + FLOOR, vapor_fed, heat_fed, efficiency, gas / gas.sum())
 
 
+def _inlet_states(column: Column) -> list[State]:
+    """The inlets' values. One without a state counts as the phase that most of it would be in the column."""
+    states = [stream.values() for stream in column.inlets]
+    for stream, state in zip(column.inlets, states):
+        if "vapor_fraction" not in stream.known:
+            P = column.pressures()[column.feed_stage(stream)]
+            split = flash.flash_at_temperature(column.mixture, state.z, P, _temperature(column))
+            state.vapor_fraction = float(split.extended_vapor_fraction > 0.5)
+    return states
+
+
 def _temperature(column: Column) -> float:
     if column.config.energy == "isothermal":
-        return value(column.given.get(("temperature",), NOMINAL_TEMPERATURE))
+        return value(column.held_temperature())
     states = [stream.values() for stream in column.inlets]
     # A liquid holds about three times the heat of a gas.
     weights = [state.flow * (3 - 2 * np.clip(state.vapor_fraction, 0, 1)) for state in states]
@@ -85,18 +92,18 @@ def _is_wide_boiling(column: Column, profile: Profile) -> bool:
     return bool(np.log(z @ np.exp(ln_k)) + np.log(z @ np.exp(-ln_k)) > 1.5)
 
 
-def _sum_rates(column: Column, profile: Profile, plant: "FlowsheetModel") -> None:
+def _sum_rates(column: Column, profile: Profile, options: StartOptions) -> None:
     mixture, z = profile.mixture, profile.fed.sum(axis=0) / profile.fed.sum()
     profile.T = np.full_like(profile.P, _temperature(column))
     mixture.check_conditions(profile.T, profile.P)
     if column.default_specs:
-        choose_ratios(plant, column, profile, 0 * z, HEAT_SCALE, 0)
+        choose_ratios(options, column, profile, 0 * z, HEAT_SCALE, 0)
     profile.balance_flows(energy=False)
-    liquid = min((stream.values() for stream in column.inlets), key=lambda state: state.vapor_fraction)
+    liquid = min(_inlet_states(column), key=lambda state: state.vapor_fraction)
     profile.x = np.tile(liquid.z, (len(profile.P), 1))
     ln_k = mixture.ln_k_estimate(profile.T, profile.P, profile.x)
     least = np.inf
-    for _ in range(1 if plant.aim.is_flat else SWEEPS):
+    for _ in range(1 if options.is_flat else SWEEPS):
         before = dict(vars(profile))
         change = profile.sum_rates_sweep(np.exp(ln_k))
         if change > max(least, 0.01):
@@ -110,7 +117,7 @@ def _sum_rates(column: Column, profile: Profile, plant: "FlowsheetModel") -> Non
 
 
 def _ln_k(profile: Profile) -> np.ndarray:
-    """The rigorous value, where both phases exist."""
+    """The rigorous ln K, where both phases exist."""
     mixture, T, P, x, y = profile.mixture, profile.T, profile.P, profile.x, profile.y
     real: np.ndarray = mixture.is_real(T, P, x, "liquid") & mixture.is_real(T, P, y, "vapor")
     ln_k: np.ndarray = mixture.ln_k(T, P, x, y)
@@ -130,7 +137,7 @@ def _rough_temperature(
     return rising_root(imbalance, NOMINAL_TEMPERATURE + 0 * P, 30.0, (60.0, 900.0), 1e-3)
 
 
-def _bubble_point(column: Column, profile: Profile, plant: "FlowsheetModel") -> None:
+def _bubble_point(column: Column, profile: Profile, options: StartOptions) -> None:
     config, mixture, fed = column.config, profile.mixture, profile.fed.sum(axis=0)
     z, P = fed / fed.sum(), profile.P.mean(axis=0)
     # Half of what can change phase is vapour.
@@ -142,8 +149,8 @@ def _bubble_point(column: Column, profile: Profile, plant: "FlowsheetModel") -> 
     T = _rough_temperature(mixture, P, z, np.array([share]))
     ln_alpha = np.clip(mixture.ln_k_estimate(T, P, z), -15, 15)
     latent = _latent(mixture, T, P, z, ln_alpha)
-    up, branches = choose_ratios(plant, column, profile, ln_alpha, latent, plant.aim.branch)
-    plant.aim.branches = max(plant.aim.branches, branches)
+    up, branches = choose_ratios(options, column, profile, ln_alpha, latent, options.branch)
+    options.branches = max(options.branches, branches)
 
     ends = np.array([fed * up, fed * (1 - up)]) + flash.SMALLEST_FRACTION
     ends /= total(ends)
@@ -155,7 +162,7 @@ def _bubble_point(column: Column, profile: Profile, plant: "FlowsheetModel") -> 
     profile.T = limits[0] + depth * (limits[1] - limits[0])
     profile.x = 0.5 * z + 0.5 * (ends[0] + depth * (ends[1] - ends[0]))
     profile.balance_flows(energy=False)
-    if plant.aim.is_flat:
+    if options.is_flat:
         return _fill(profile, z, share)
     sweep, spare = partial(_sweeps, column, dict(profile.ratios)), copy(profile)
     if (change := sweep(profile, True)) > UNSETTLED and grow(spare, sweep) < min(change, UNSETTLED):
@@ -163,11 +170,14 @@ def _bubble_point(column: Column, profile: Profile, plant: "FlowsheetModel") -> 
 
 
 def _sweeps(column: Column, aim: dict[str, float], profile: Profile, is_guess: bool) -> float:
-    """Returns the size of the last change."""
+    """Refine `profile` by bubble-point sweeps, and return the size of the last change."""
     mixture = profile.mixture
+    dissolved = [
+        name in mixture.noncondensable and column.config.condenser == "total" for name in mixture.names
+    ]
     for sweep in range(0 if is_guess else 4, SWEEPS):
         ln_k = _ln_k(profile) if sweep > 2 else mixture.ln_k_estimate(profile.T, profile.P, profile.x)
-        ln_k[0, column.stages[0].dissolved] = 0.0
+        ln_k[0, dissolved] = 0.0
         change = profile.bubble_point_sweep(np.exp(ln_k))
         if column.config.energy == "balance" and sweep > 1:
             _update_flows(column, profile, aim)
@@ -188,7 +198,7 @@ def _fill(profile: Profile, z: np.ndarray, share: float) -> None:
 
 
 def _latent(mixture: Mixture, T: np.ndarray, P: np.ndarray, z: np.ndarray, ln_k: np.ndarray) -> float:
-    """J/mol, by Clausius and Clapeyron."""
+    """A heat of vaporisation in J/mol, by Clausius and Clapeyron."""
     slope = mixture.ln_k_estimate(T + 1, P, z) - mixture.ln_k_estimate(T, P, z)
     weights = z * (np.abs(ln_k) < 15) + 1e-30
     return float(np.clip(8.314 * T[0] ** 2 * np.average(slope, weights=weights), 5e3, 1e5))
@@ -206,38 +216,30 @@ def _update_flows(column: Column, profile: Profile, aim: dict[str, float]) -> No
     profile.balance_flows(energy=False)
 
 
-def _load(column: Column, profile: Profile, plant: "FlowsheetModel") -> None:
+def _load(column: Column, profile: Profile, options: StartOptions) -> None:
     config, mixture, block = column.config, profile.mixture, column.block
     T, P, x, y, L, V = profile.T, profile.P, profile.x, profile.y, profile.L, profile.V
-    load_phases(column.stages, mixture, T, P, x, y)
-    for j, stage in enumerate(column.stages):
-        assign([stage.liquid.flow, stage.vapor.flow, stage.block.balance_slack], [L[j], V[j], 0.0])
-        if (star := stage.block.component("ln_y_star")) is not None:
-            assign(star.values(), np.log(x[j]) + mixture.ln_k(T[j], P[j], x[j], y[j]))
+    start = StageValues(T, P, L, V, x, y, T, T)
+    for kind, rows in column.kinds.items():
+        kind.load([column.stages[j] for j in rows], mixture, start.take(rows))
     if config.has_reboiler:
         profile.ratios["boilup_ratio"] = V[-1] / L[-1]
     for name in config.side_draws:
         profile.ratios[f"draw_fraction.{name}"] = 1 - 1 / (1 + profile.ratios[f"draw_ratio.{name}"])
-    given = {spec.path[1]: spec.target for spec in plant.active_specs() if spec.path[0] == column.name}
+    given = options.asked(column.name)
     assign(
         column.default_specs.values(), [given.get(key) or profile.ratios[key] for key in column.default_specs]
     )
 
-    top_T = T[0, 0]
-    if column.reflux_state is not None:
-        top_T -= column.given["subcooling",].value
-        column.reflux_state.load(mixture, flash.flash_at_temperature(mixture, x[0], P[0, 0], top_T), P[0, 0])
     flows = [profile.top, L[-1]]
     for name, (tray, phase) in config.side_draws.items():
         flows.append(
             profile.ratios[f"draw_ratio.{name}"] * (L if phase == "liquid" else V)[config.stage(tray)]
         )
     for stream, (j, phase), flow in zip(column.outlets, config.product_places(), flows):
-        heat = getattr(column.stages[j], phase).enthalpy
-        z, temperature = (x if phase == "liquid" else y)[j], top_T if stream is column.outlets[0] else T[j, 0]
-        stream.load(
-            State(flow, z, temperature, P[j, 0], getattr(heat, "value", None), float(phase == "vapor"))
-        )
+        own, z = getattr(column.stages[j], phase), (x if phase == "liquid" else y)[j]
+        heat = getattr(own.enthalpy, "value", None)
+        stream.load(State(flow, z, own.temperature.value, P[j, 0], heat, float(phase == "vapor")))
 
     for j, duty in column.heat.items():
         if duty.parent_component() is not block.given:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from traywise.models.column.column import ColumnConfig
+from traywise.models.column.config import ColumnConfig
 from traywise.models.core.maths import total
 from traywise.models.thermo.flash import SMALLEST_FRACTION, TEMPERATURES
 from traywise.models.thermo.mixture import Mixture
@@ -15,7 +15,7 @@ LEAST_FLOW = 1e-3
 
 @dataclass
 class Profile:
-    """Arrays have a row for each stage. `ratios` are the column's default specs."""
+    """The estimate of a column. Arrays have a row for each stage. `ratios` are the column's default specs."""
 
     config: ColumnConfig
     mixture: Mixture

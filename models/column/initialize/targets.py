@@ -1,27 +1,25 @@
 """From whatever the specs are to a first reflux ratio and product split, by shortcut methods."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from traywise.flowsheets.specs import FRACTIONS
 from traywise.models.column.column import Column
 from traywise.models.column.initialize.profile import Profile
 from traywise.models.core.paths import Path
 from traywise.models.core.roots import rising_root
-from traywise.models.stream.paths import BY_COMPONENT, BY_MASS, stream_quantity
+from traywise.models.shortcut.multicomponent import underwood_root
+from traywise.models.stream.paths import BY_COMPONENT, BY_MASS, FRACTIONS, stream_quantity
 from traywise.models.stream.stream import State
-
-if TYPE_CHECKING:
-    from traywise.flowsheets.model import FlowsheetModel
+from traywise.models.units.context import StartOptions
 
 DRAW = 0.1
 """The share of the feed that a side draw takes, if no spec says."""
 
 
 def choose_ratios(
-    plant: "FlowsheetModel",
+    options: StartOptions,
     column: Column,
     profile: Profile,
     ln_alpha: np.ndarray,
@@ -31,9 +29,9 @@ def choose_ratios(
     """Set `profile.ratios`. Returns each component's share that should go up, and the number of branches."""
     config, fed = column.config, profile.fed.sum(axis=0)
     F, vapor_fed = float(fed.sum()), float(profile.vapor_fed.sum())
-    targets = {spec.path: spec.target for spec in plant.active_specs()}
+    targets = options.targets
     own = {path[1]: target for path, target in targets.items() if path[0] == column.name}
-    drawn = {name: min(_drawn(plant, name, targets, fed) or DRAW * F, 0.9 * F) for name in config.side_draws}
+    drawn = {name: min(_drawn(column, name, targets, fed) or DRAW * F, 0.9 * F) for name in config.side_draws}
     middle = np.average(np.arange(len(profile.P)), weights=profile.fed.sum(axis=1))
     above = sum(flow for name, flow in drawn.items() if config.stage(config.side_draws[name][0]) < middle)
     left = max(F - sum(drawn.values()), 0.05 * F)
@@ -64,7 +62,7 @@ def choose_ratios(
     stages = float(profile.efficiency.min(axis=1).sum())
     wanted = {path: t for path, t in targets.items() if path[0] in (config.top, config.bottom)}
     splits = _fit_split(
-        plant, column, fed, ln_alpha, stages, wanted, None if D is None else D + above, F - left
+        options, column, fed, ln_alpha, stages, wanted, None if D is None else D + above, F - left
     )
     up, sharpness = splits[branch % len(splits)]
     if D is None:
@@ -94,16 +92,14 @@ def choose_ratios(
     return up, len(splits)
 
 
-def _drawn(
-    plant: "FlowsheetModel", name: str, targets: Mapping[Path, float], fed: np.ndarray
-) -> float | None:
+def _drawn(column: Column, name: str, targets: Mapping[Path, float], fed: np.ndarray) -> float | None:
     if (name, "mass_flow") in targets:
-        return targets[name, "mass_flow"] * fed.sum() / (fed @ plant.masses())
+        return targets[name, "mass_flow"] * fed.sum() / (fed @ column.mixture.masses())
     return targets.get((name, "flow"))
 
 
 def _fit_split(
-    plant: "FlowsheetModel",
+    options: StartOptions,
     column: Column,
     fed: np.ndarray,
     ln_alpha: np.ndarray,
@@ -118,8 +114,8 @@ def _fit_split(
     be a split on either side of that peak. The best fit comes first.
     """
     targets = {path: t for path, t in targets.items() if path[1] in (*BY_COMPONENT, "mass_flow", "loading")}
-    masses = plant.masses() if any(path[1] in BY_MASS for path in targets) else []
-    supplied = plant.fed() + 1e-200
+    masses = column.mixture.masses() if any(path[1] in BY_MASS for path in targets) else []
+    supplied = options.fed + 1e-200
     usual = max(0.4 * stages, 1.0)
 
     def shares(n: np.ndarray, c: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -138,7 +134,7 @@ def _fit_split(
             states[name] = State(flows.sum(axis=0) * (1 - drawn / fed.sum()), flows / flows.sum(axis=0))
         found = {}
         for path in targets:
-            got = stream_quantity(states[path[0]], path[1:], plant.mixture, masses, supplied)
+            got = stream_quantity(states[path[0]], path[1:], column.mixture, masses, supplied)
             found[path] = _stretched(path[1], got)
         return found
 
@@ -188,17 +184,10 @@ def _underwood(fed: np.ndarray, up: np.ndarray, ln_alpha: np.ndarray, vapor_fed:
     """The least vapour at the top for this split: the largest that any root between two components gives."""
     keep = fed > 1e-6 * fed.sum()
     alpha, flows = np.exp(ln_alpha[keep] - ln_alpha[keep].mean()), fed[keep]
-    poles = np.unique(alpha)
-    low, gap = poles[:-1, None], np.diff(poles)[:, None]
-
-    def vapor(share: np.ndarray, amounts: np.ndarray) -> np.ndarray:
-        return (alpha * amounts / (alpha - low - gap * share)).sum(axis=1, keepdims=True)
-
-    if len(poles) < 2:
-        return 0.0
+    poles, group = np.unique(alpha, return_inverse=True)
+    z, top = (np.bincount(group, amounts) / fed.sum() for amounts in (flows, flows * up[keep]))
+    q = 1 - vapor_fed / fed.sum()
+    gaps = [underwood_root(poles.tolist(), z.tolist(), q, i)[1] for i in range(len(poles) - 1)]
     with np.errstate(all="ignore"):
-        roots = rising_root(
-            lambda s: (vapor(s, flows) - vapor_fed) / fed.sum(), 0.5 + 0 * low, 0.3, (1e-9, 1 - 1e-9), 1e-4
-        )
-        needed = vapor(roots, flows * up[keep])
-    return float(np.nan_to_num(needed, posinf=0.0).max())
+        needed = [fed.sum() * (poles * top / np.array(gap)).sum() for gap in gaps]
+    return float(max(np.nan_to_num(needed, posinf=0.0), default=0.0))

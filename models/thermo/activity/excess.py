@@ -4,8 +4,9 @@ Each takes u = 1/T of shape (..., 1) and mole fractions that add up to one. It r
 `heat` is true, dg/du, which is the excess enthalpy over R.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
@@ -45,13 +46,47 @@ def _combinatorial(x: Array, r: np.ndarray, q: np.ndarray) -> tuple[Array, Array
     return sizes - log(volume) - r / volume + 5 * r / ratio - 5 * q * log(1 / ratio), area
 
 
+class ExcessModel(ABC):
+    """An equation for the excess Gibbs energy, with its parameters as arrays."""
+
+    label: ClassVar[str]
+    has_pairs: ClassVar[bool] = True
+    """Whether it has binary parameters. If not, it is made from the molecules' groups."""
+    has_alpha: ClassVar[bool] = False
+    has_sizes: ClassVar[bool] = False
+    """Whether it needs each component's r and q."""
+    can_split: ClassVar[bool] = True
+    """Whether it can describe two liquids."""
+
+    b: Array
+
+    @classmethod
+    def of_pairs(cls, a: Array, b: Array, alpha: Array, sizes: np.ndarray) -> "ExcessModel":
+        """The model with these binary parameters. `sizes` has a row of r and q for each component."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def exponents(self) -> tuple[Array, Array]:
+        """The a and b of each exp(a + b/T) in it."""
+
+    @abstractmethod
+    def __call__(self, u: Array, x: Array, heat: bool = False) -> Excess: ...
+
+
 @dataclass(frozen=True, eq=False)
-class Nrtl:
-    """tau = a + b/T and G = exp(-alpha tau)."""
+class Nrtl(ExcessModel):
+    """Renon and Prausnitz's equation, with tau = a + b/T and G = exp(-alpha tau)."""
+
+    label = "NRTL"
+    has_alpha = True
 
     a: Array
     b: Array
     alpha: Array
+
+    @classmethod
+    def of_pairs(cls, a: Array, b: Array, alpha: Array, sizes: np.ndarray) -> ExcessModel:
+        return cls(a, b, alpha)
 
     def exponents(self) -> tuple[Array, Array]:
         return -self.alpha * self.a, -self.alpha * self.b
@@ -72,11 +107,18 @@ class Nrtl:
 
 
 @dataclass(frozen=True, eq=False)
-class Wilson:
-    """ln Lambda = a + b/T."""
+class Wilson(ExcessModel):
+    """Wilson's equation, with ln Lambda = a + b/T."""
+
+    label = "Wilson"
+    can_split = False
 
     a: Array
     b: Array
+
+    @classmethod
+    def of_pairs(cls, a: Array, b: Array, alpha: Array, sizes: np.ndarray) -> ExcessModel:
+        return cls(a, b)
 
     def exponents(self) -> tuple[Array, Array]:
         return self.a, self.b
@@ -86,13 +128,20 @@ class Wilson:
 
 
 @dataclass(frozen=True, eq=False)
-class Uniquac:
-    """ln tau = a + b/T."""
+class Uniquac(ExcessModel):
+    """Abrams and Prausnitz's equation, with ln tau = a + b/T."""
+
+    label = "UNIQUAC"
+    has_sizes = True
 
     a: Array
     b: Array
     r: np.ndarray
     q: np.ndarray
+
+    @classmethod
+    def of_pairs(cls, a: Array, b: Array, alpha: Array, sizes: np.ndarray) -> ExcessModel:
+        return cls(a, b, sizes[:, 0], sizes[:, 1])
 
     def exponents(self) -> tuple[Array, Array]:
         return self.a, self.b
@@ -104,8 +153,11 @@ class Uniquac:
 
 
 @dataclass(frozen=True, eq=False)
-class Unifac:
+class Unifac(ExcessModel):
     """Original UNIFAC. Subgroups of one main group interact alike, so their areas are added up."""
+
+    label = "UNIFAC"
+    has_pairs = False
 
     r: np.ndarray
     areas: np.ndarray
@@ -135,13 +187,3 @@ class Unifac:
         """sum_k theta_k matrix_km in each pure component."""
         theta = self.areas / self.areas.sum(axis=1, keepdims=True)
         return times(theta[:, :, None], matrix).sum(axis=1) if is_symbolic(matrix) else theta @ matrix
-
-
-ExcessModel: TypeAlias = Nrtl | Wilson | Uniquac | Unifac
-
-
-def pair_model(kind: str, a: Array, b: Array, alpha: Array, sizes: np.ndarray) -> ExcessModel:
-    """`sizes` has a row of r and q for each component. Only UNIQUAC reads it, and only NRTL `alpha`."""
-    if kind == "nrtl":
-        return Nrtl(a, b, alpha)
-    return Wilson(a, b) if kind == "wilson" else Uniquac(a, b, sizes[:, 0], sizes[:, 1])

@@ -10,8 +10,8 @@ import numpy as np
 from traywise.models.core.maths import Array, columns, is_symbolic, is_zero, scalar, total
 from traywise.models.thermo.activity.henry import HenrySolute
 from traywise.models.thermo.activity.solvent import Solvent
-from traywise.models.thermo.ideal import Raoult
-from traywise.models.thermo.mixture import Phase
+from traywise.models.thermo.ideal import IdealSolution
+from traywise.models.thermo.phase import Phase
 from traywise.models.thermo.pure.correlations import R
 
 _TRACE = 1e-200
@@ -21,7 +21,7 @@ _DILUTE = 0.1
 
 
 @dataclass(kw_only=True)
-class ActivityLiquid(Raoult):
+class ActivityLiquid(IdealSolution):
     """Activity coefficients and Henry's constants depend on the composition of the gas-free liquid."""
 
     solvent: Solvent | None
@@ -29,6 +29,10 @@ class ActivityLiquid(Raoult):
     """The components that are not gases, beginning with those of `solvent`."""
     solutes: dict[str, HenrySolute]
     heat_of_mixing: bool
+
+    @property
+    def _is_ideal(self) -> bool:
+        return not (self.solvent or self.solutes)
 
     @cached_property
     def _solvent_indices(self) -> list[int]:
@@ -68,12 +72,19 @@ class ActivityLiquid(Raoult):
 
     def liquid(self, T: Array, P: Array, x: Array, auxiliary: Array | None = None) -> Phase:
         ideal = super().liquid(T, P, x)
+        if self._is_ideal:
+            return ideal
         change, heat = self._departure(T, x, self.has_enthalpy)
         enthalpy = None if ideal.enthalpy is None else ideal.enthalpy + columns([R * heat], [0])
         return Phase(ideal.ln_phi + change, enthalpy)
 
     def ln_k(self, T: Array, P: Array, x: Array, y: Array) -> Array:
+        if self._is_ideal:
+            return super().ln_k(T, P, x, y)
         return self._ln_k(T, P) + self._departure(T, x, False)[0]
+
+    def dissolved_gases(self) -> set[str]:
+        return super().dissolved_gases() | set(self.solutes)
 
     def parameters(self) -> dict[tuple[str, ...], float]:
         return super().parameters() | (self.solvent.parameters() if self.solvent else {})
@@ -84,6 +95,8 @@ class ActivityLiquid(Raoult):
 
     def range_warnings(self, T: Array, P: Array, x: Array, places: Sequence[str]) -> list[str]:
         lines = super().range_warnings(T, P, x, places)
+        if self._is_ideal:
+            return lines
         x = np.reshape(x, (-1, len(self.names)))
         T, fractions = np.broadcast_to(np.ravel(T), len(x)), self._gas_free(x)[1]
         for name, solute in self.solutes.items():

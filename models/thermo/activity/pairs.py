@@ -11,7 +11,7 @@ from traywise.models.core.cache import cached
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import Array, is_symbolic
 from traywise.models.thermo.activity import groups as unifac
-from traywise.models.thermo.activity.excess import ExcessModel, Unifac, pair_model
+from traywise.models.thermo.activity.excess import ExcessModel, Nrtl, Unifac, Uniquac, Wilson
 from traywise.models.thermo.activity.groups import NoParameters
 from traywise.models.thermo.pure.components import Components
 
@@ -19,7 +19,6 @@ Pair: TypeAlias = dict[str, Array]
 """aij, aji, bij and bji, and alpha for NRTL."""
 Pairs: TypeAlias = dict[tuple[str, str], Pair]
 
-LABELS = {"nrtl": "NRTL", "wilson": "Wilson", "uniquac": "UNIQUAC", "unifac": "UNIFAC"}
 USUAL_ALPHA = 0.3
 
 _LAYOUT = 2
@@ -29,16 +28,19 @@ _LIMITS = {"aij": 100.0, "aji": 100.0, "bij": 3e4, "bji": 3e4, "alpha": 1.0}
 _FIT_TEMPERATURES = np.array([290.0, 350.0, 410.0])
 _FIT_FRACTIONS = np.array([0.0, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97, 1.0])
 
-_BETTER = {("wilson", "64-17-5", "7732-18-5"): -163.58, ("wilson", "7732-18-5", "64-17-5"): -479.71}
+_BETTER: dict[tuple[Any, ...], float] = {
+    (Wilson, "64-17-5", "7732-18-5"): -163.58,
+    (Wilson, "7732-18-5", "64-17-5"): -479.71,
+}
 """bij in K. ChemSep's Wilson pair puts the azeotrope of ethanol and water at 87 mol %, two too low.
 
 These two are unconfirmed in any publication. docs/thermodynamics.md says what they were checked against.
 """
 
 
-def checked_pair(kind: str, names: Sequence[str], numbers: Mapping[str, Array]) -> Pair:
+def checked_pair(kind: type[ExcessModel], names: Sequence[str], numbers: Mapping[str, Array]) -> Pair:
     """With defaults filled in. The limits also keep every exponential finite."""
-    pair = dict.fromkeys(_KEYS, 0.0) | ({"alpha": USUAL_ALPHA} if kind == "nrtl" else {}) | dict(numbers)
+    pair = dict.fromkeys(_KEYS, 0.0) | ({"alpha": USUAL_ALPHA} if kind.has_alpha else {}) | dict(numbers)
     plain = {key: float(value) for key, value in pair.items() if not is_symbolic(value)}
     where = f"thermo.pairs: for {' and '.join(names)},"
     for key, value in plain.items():
@@ -50,14 +52,14 @@ def checked_pair(kind: str, names: Sequence[str], numbers: Mapping[str, Array]) 
     return pair | plain
 
 
-def model_of(kind: str, names: Sequence[str], pairs: Pairs, sizes: np.ndarray) -> ExcessModel:
+def model_of(kind: type[ExcessModel], names: Sequence[str], pairs: Pairs, sizes: np.ndarray) -> ExcessModel:
     symbolic = any(is_symbolic(value) for pair in pairs.values() for value in pair.values())
     a, b, alpha = np.zeros((3, len(names), len(names))).astype(object if symbolic else float)
     for (first, second), pair in pairs.items():
         i, j = names.index(first), names.index(second)
         a[i, j], a[j, i], b[i, j], b[j, i] = (pair[key] for key in _KEYS)
         alpha[i, j] = alpha[j, i] = pair.get("alpha", 0.0)
-    return pair_model(kind, a, b, alpha, sizes)
+    return kind.of_pairs(a, b, alpha, sizes)
 
 
 def size_of(components: Components, name: str) -> list[float]:
@@ -72,17 +74,19 @@ def size_of(components: Components, name: str) -> list[float]:
     return size
 
 
-def find_pair(kind: str, components: Components, names: tuple[str, str]) -> Pair:
+def find_pair(kind: type[ExcessModel], components: Components, names: tuple[str, str]) -> Pair:
     """The databank's pair, or else an estimate with a warning. Raises NoParameters if there is neither."""
-    label, both = LABELS[kind], " and ".join(names)
+    label, both = kind.label, " and ".join(names)
     key = f"{' / '.join(names)}: {label} pair"
     cas = [(components.substance(name) or {"cas": ""})["cas"] for name in names]
-    sizes = np.array([size_of(components, name) for name in names] if kind == "uniquac" else [])
+    sizes = np.array([size_of(components, name) for name in names] if kind.has_sizes else [])
     problem = f"The databank has no {label} pair for {both}"
-    if found := cached(f"pair-{_LAYOUT}-{kind}-{cas}", ["thermo"], lambda: _screened(kind, cas)):
+    if found := cached(
+        f"pair-{_LAYOUT}-{kind.label.lower()}-{cas}", ["thermo"], lambda: _screened(kind, cas)
+    ):
         if not found["plausible"]:
             problem = f"The databank's {label} pair for {both} contradicts its other data"
-        elif kind == "uniquac" and not np.allclose(sizes, found["sizes"] or sizes, rtol=0.02):
+        elif kind.has_sizes and not np.allclose(sizes, found["sizes"] or sizes, rtol=0.02):
             problem = f"The databank's {label} pair for {both} belongs to other values of r and q"
         else:
             own = (kind, *cas) in _BETTER
@@ -99,7 +103,7 @@ def find_pair(kind: str, components: Components, names: tuple[str, str]) -> Pair
             f"thermo.pairs: {problem}, and {error} Give the pair under [[thermo.pairs]] (bij = 0 and "
             "bji = 0 for no interaction), or list a gas under thermo.henry or thermo.noncondensable."
         ) from None
-    name = f"pair-fit-{_LAYOUT}-{kind}-{json.dumps([molecules, sizes.tolist()])}"
+    name = f"pair-fit-{_LAYOUT}-{kind.label.lower()}-{json.dumps([molecules, sizes.tolist()])}"
     pair, misfit = cached(name, ["thermo"], lambda: _fitted(kind, target, sizes))
     components.sources[key] = f"{_listed(pair)}, fitted to UNIFAC from 290 to 410 K"
     poor = f" {label} misses UNIFAC's ln gamma by up to {misfit:.2g}." if misfit > 0.3 else ""
@@ -111,37 +115,37 @@ def _listed(pair: Pair) -> str:
     return ", ".join(f"{key} = {value:.5g}" for key, value in pair.items() if value) or "all zero"
 
 
-def _binary(kind: str, pair: Pair, sizes: Any) -> ExcessModel:
+def _binary(kind: type[ExcessModel], pair: Pair, sizes: Any) -> ExcessModel:
     return model_of(kind, ("i", "j"), {("i", "j"): pair}, np.array(sizes))
 
 
-def _tabulated(kind: str, cas: Sequence[str]) -> Pair | None:
+def _tabulated(kind: type[ExcessModel], cas: Sequence[str]) -> Pair | None:
     from thermo.interaction_parameters import IPDB
 
-    table = IPDB.tables[f"ChemSep {LABELS[kind]}"]
+    table = IPDB.tables[f"ChemSep {kind.label}"]
     ij, ji = table.get(" ".join(cas)), table.get(" ".join(reversed(cas)))
     if not (ij and ji) or cas[0] == cas[1]:
         return None
     pair = {"aij": ij.get("aij", 0.0), "aji": ji.get("aij", 0.0), "bij": ij["bij"], "bji": ji["bij"]}
     if (kind, *cas) in _BETTER:
         pair |= {"bij": _BETTER[kind, cas[0], cas[1]], "bji": _BETTER[kind, cas[1], cas[0]]}
-    return pair | ({"alpha": ij["alphaij"]} if kind == "nrtl" else {})
+    return pair | ({"alpha": ij["alphaij"]} if kind.has_alpha else {})
 
 
-def _screened(kind: str, cas: Sequence[str]) -> dict[str, Any] | None:
+def _screened(kind: type[ExcessModel], cas: Sequence[str]) -> dict[str, Any] | None:
     """The tables have misprints. A pair is implausible if no other fit comes near it, nor UNIFAC."""
     if not all(cas) or not (pair := _tabulated(kind, cas)):
         return None
     molecules = [unifac.assigned_groups(number) for number in cas]
     sizes = [unifac.uniquac_size(groups) for groups in molecules] if all(molecules) else None
-    models = {
+    models: dict[type[ExcessModel], ExcessModel] = {
         other: _binary(other, fit, sizes)
-        for other in ("nrtl", "wilson", "uniquac")
-        if (fit := _tabulated(other, cas)) and (sizes or other != "uniquac")
+        for other in (Nrtl, Wilson, Uniquac)
+        if (fit := _tabulated(other, cas)) and (sizes or not other.has_sizes)
     }
     if sizes:
         with contextlib.suppress(NoParameters):
-            models["unifac"] = unifac.unifac_model(cas, molecules)
+            models[Unifac] = unifac.unifac_model(cas, molecules)
     u, x = np.full((2, 1), 1 / 340), np.array([[0.1, 0.9], [0.9, 0.1]])
     dilute = {name: model(u, x)[0].diagonal() for name, model in models.items()}
     own = dilute.pop(kind, None)
@@ -155,7 +159,9 @@ def _screened(kind: str, cas: Sequence[str]) -> dict[str, Any] | None:
     return {"pair": pair, "sizes": sizes, "plausible": bool(plausible)}
 
 
-def _fitted(kind: str, target: Unifac, sizes: np.ndarray, alpha: float = USUAL_ALPHA) -> tuple[Pair, float]:
+def _fitted(
+    kind: type[ExcessModel], target: Unifac, sizes: np.ndarray, alpha: float = USUAL_ALPHA
+) -> tuple[Pair, float]:
     """The pair that comes closest to UNIFAC's ln gamma, and the largest difference left."""
     from scipy.optimize import least_squares
 
@@ -168,18 +174,18 @@ def _fitted(kind: str, target: Unifac, sizes: np.ndarray, alpha: float = USUAL_A
     def pair(p: np.ndarray) -> Pair:
         """From a + b/T at 350 K, and a."""
         numbers = dict(zip(_KEYS, [*p[2:].tolist(), *(350 * (p[:2] - p[2:])).tolist()]))
-        return numbers | ({"alpha": alpha} if kind == "nrtl" else {})
+        return numbers | ({"alpha": alpha} if kind.has_alpha else {})
 
     def errors(p: np.ndarray) -> np.ndarray:
         # Nearly ideal pairs have many equally good fits, of which the smallest mixes best with others.
         return np.r_[(weights * (_binary(kind, pair(p), sizes)(u, x)[0] - wanted)).ravel(), 0.02 * p]
 
-    sign = 1.0 if kind == "nrtl" else -0.5
+    sign = 1.0 if kind.has_alpha else -0.5
     starts = sign * np.array([[0.1, 0.1, 0, 0], [2, -0.5, 0, 0], [-0.5, 2, 0, 0]])
     fits = [least_squares(errors, start, bounds=(-18, 18), ftol=1e-6) for start in starts]
     best = min(fits, key=lambda fit: fit.cost)
     found = pair(best.x), float(np.abs(best.fun[:-4].reshape(wanted.shape) / weights).max())
-    if kind == "nrtl" and alpha == USUAL_ALPHA and found[1] > 0.3:
+    if kind.has_alpha and alpha == USUAL_ALPHA and found[1] > 0.3:
         # A smaller alpha may suit liquids that do not mix.
         return min(found, _fitted(kind, target, sizes, 0.2), key=lambda fit: fit[1])
     return found

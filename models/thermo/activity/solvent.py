@@ -12,7 +12,6 @@ from traywise.models.core.maths import Array, is_symbolic, positive, scalar, tot
 from traywise.models.thermo.activity.excess import Excess, ExcessModel
 from traywise.models.thermo.activity.groups import NoParameters, required_groups, unifac_model
 from traywise.models.thermo.activity.pairs import (
-    LABELS,
     USUAL_ALPHA,
     Pairs,
     checked_pair,
@@ -20,7 +19,7 @@ from traywise.models.thermo.activity.pairs import (
     model_of,
     size_of,
 )
-from traywise.models.thermo.activity.stability import would_split
+from traywise.models.thermo.activity.stability import split_warnings
 from traywise.models.thermo.pure.components import Components
 
 MAX_SOLVENTS = 30
@@ -31,7 +30,7 @@ _LARGEST_EXPONENT = 15.0
 class Solvent:
     """`names` are in the activity model. Any further components of a composition are ideal diluents."""
 
-    kind: str
+    kind: type[ExcessModel]
     names: tuple[str, ...]
     model: ExcessModel
     pairs: Pairs
@@ -78,29 +77,26 @@ class Solvent:
         lines = []
         if T.min() < self.coldest:
             lines.append(
-                f"The {LABELS[self.kind]} parameters hold above {self.coldest:.5g} K, and are "
+                f"The {self.kind.label} parameters hold above {self.coldest:.5g} K, and are "
                 f"extrapolated to {T.min():.5g} K at {places[int(T.argmin())]}."
             )
-        # Wilson's equation cannot describe two liquids.
-        if self.kind != "wilson":
-            split = np.flatnonzero(would_split(lambda w: self.excess(T[:, None, None], w)[0], x))
-            runs = np.split(split, np.flatnonzero(np.diff(split) > 1) + 1) if split.size else []
-            if where := [places[r[0]] + (f" to {places[r[-1]]}" if len(r) > 1 else "") for r in runs]:
-                lines.append(
-                    f"The liquid would split in two at {', '.join(where)}. "
-                    "It is treated as one phase, so the result does not hold there."
-                )
+        if self.kind.can_split:
+            lines += split_warnings(lambda w: self.excess(T[:, None, None], w)[0], x, places)
         return lines
 
 
 def find_solvent(
-    kind: str, components: Components, names: Sequence[str], nonvolatile: Collection[str], given: Pairs
+    kind: type[ExcessModel],
+    components: Components,
+    names: Sequence[str],
+    nonvolatile: Collection[str],
+    given: Pairs,
 ) -> Solvent | None:
     """None if fewer than two of `names` interact. A nonvolatile without parameters is left out."""
     if len(names) > MAX_SOLVENTS:
         raise InvalidInput(
-            f"thermo.components: {kind} takes at most {MAX_SOLVENTS} liquid components, not {len(names)}. "
-            "Lump some, or choose raoult, srk or pr."
+            f"thermo.components: {kind.label.lower()} takes at most {MAX_SOLVENTS} liquid components, "
+            f"not {len(names)}. Lump some, or choose raoult, srk or pr."
         )
     paired = {name for pair in given for name in pair}
     optional = [name for name in names if name in nonvolatile and name not in paired]
@@ -116,17 +112,19 @@ def find_solvent(
                 if key.endswith(" pair"):
                     del components.sources[key]
             components.warnings[:] = [w for w in components.warnings if w in warnings or " pair " not in w]
-            components.sources[f"{name}: {LABELS[kind]} parameters"] = "none; taken as an ideal diluent"
-            components.warn(f"There are no {LABELS[kind]} parameters for {name}, so it mixes ideally.")
+            components.sources[f"{name}: {kind.label} parameters"] = "none; taken as an ideal diluent"
+            components.warn(f"There are no {kind.label} parameters for {name}, so it mixes ideally.")
     return found
 
 
-def _solvent(kind: str, components: Components, names: list[str], given: Pairs) -> Solvent | None:
+def _solvent(
+    kind: type[ExcessModel], components: Components, names: list[str], given: Pairs
+) -> Solvent | None:
     if len(names) < 2:
         return None
     pairs: Pairs = {}
-    sizes = np.array([size_of(components, name) for name in names] if kind == "uniquac" else [])
-    if kind == "unifac":
+    sizes = np.array([size_of(components, name) for name in names] if kind.has_sizes else [])
+    if not kind.has_pairs:
         molecules = [required_groups(components, name) for name in names]
         try:
             model: ExcessModel = unifac_model(names, molecules)
@@ -136,8 +134,8 @@ def _solvent(kind: str, components: Components, names: list[str], given: Pairs) 
     else:
         for both, numbers in given.items():
             pairs[both] = checked_pair(kind, both, numbers)
-            usual = f", with the usual alpha = {USUAL_ALPHA}" * (kind == "nrtl" and "alpha" not in numbers)
-            components.sources[f"{' / '.join(both)}: {LABELS[kind]} pair"] = f"given{usual}"
+            usual = f", with the usual alpha = {USUAL_ALPHA}" * (kind.has_alpha and "alpha" not in numbers)
+            components.sources[f"{' / '.join(both)}: {kind.label} pair"] = f"given{usual}"
         for both in combinations(names, 2):
             if both not in given and both[::-1] not in given:
                 pairs[both] = find_pair(kind, components, both)

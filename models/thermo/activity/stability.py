@@ -1,6 +1,6 @@
 """Michelsen's tangent-plane test for a second liquid, for many liquids at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -28,3 +28,18 @@ def would_split(ln_gamma: Callable[[np.ndarray], np.ndarray], x: np.ndarray) -> 
         if np.abs(trial - last)[~unstable].max(initial=0.0) < 1e-5:
             break
     return unstable
+
+
+def split_warnings(
+    ln_gamma: Callable[[np.ndarray], np.ndarray], x: np.ndarray, places: Sequence[str]
+) -> list[str]:
+    """A warning that names the runs of `places` whose liquid would split, if there are any."""
+    split = np.flatnonzero(would_split(ln_gamma, x))
+    if not split.size:
+        return []
+    runs = np.split(split, np.flatnonzero(np.diff(split) > 1) + 1)
+    where = [places[r[0]] + (f" to {places[r[-1]]}" if len(r) > 1 else "") for r in runs]
+    return [
+        f"The liquid would split in two at {', '.join(where)}. "
+        "It is treated as one phase, so the result does not hold there."
+    ]

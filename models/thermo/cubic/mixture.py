@@ -1,20 +1,24 @@
 """SRK and Peng-Robinson for both phases, with van der Waals mixing. `cubic_equation` has the symbols."""
 
+import pathlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
+from pydantic import Field
 
-from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import Array, exp, is_symbolic, log, positive, scalar, sqrt, symbols, total
+from traywise.models.registry import register
 from traywise.models.thermo.cubic.equation import EQUATIONS, Equation
 from traywise.models.thermo.cubic.pairs import checked_kij, interactions
 from traywise.models.thermo.flash import SMALLEST_FRACTION, TEMPERATURES
-from traywise.models.thermo.mixture import Mixture, Phase
+from traywise.models.thermo.mixture import Mixture
+from traywise.models.thermo.phase import Phase
 from traywise.models.thermo.pure.components import Components
 from traywise.models.thermo.pure.correlations import R
-from traywise.models.thermo.pure.properties import Property
+from traywise.models.thermo.pure.properties import Property, gas_enthalpies
+from traywise.models.thermo.table import CRITICAL, ConstantsTable, PairsTable
 
 _KNEE = 0.1
 """Soave's sqrt(alpha) passes through zero far above Tc. Below this value it fades away instead."""
@@ -22,61 +26,50 @@ _SAME_LIQUID = 0.02
 """A trial liquid that has come this close in every mole fraction is on its way to the liquid itself."""
 
 
-def cubic_mixture(
-    kind: Literal["srk", "pr"],
-    components: Components,
-    *,
-    enthalpy: bool,
-    constants: dict[str, float],
-    kij: float | None,
-    pairs: dict[tuple[str, str], float],
-) -> Mixture:
-    """`kij` is the value of every pair not in `pairs`, or None for the databank's."""
-    names = components.names
-    Tc, Pc, omega = (
-        np.array([components.constant(name, key) for name in names])
-        for key in ("critical_temperature", "critical_pressure", "acentric_factor")
-    )
-    ideal_gas = None
-    if enthalpy:
-        items = [components.formula(n, "vapor_enthalpy") or components.ideal_gas_enthalpy(n) for n in names]
-        ideal_gas = Property("ideal-gas enthalpy", items)
-    return Cubic(
-        names=names,
-        has_enthalpy=enthalpy,
-        liquid_auxiliaries=1,
-        vapor_auxiliaries=1,
-        sources=components.sources,
-        warnings=components.warnings,
-        equation=EQUATIONS[kind],
-        components=components,
-        Tc=Tc,
-        Pc=Pc,
-        omega=omega,
-        ideal_gas=ideal_gas,
-        constants=dict(constants),
-        pairs={pair: checked_kij(_key(pair), value) for pair, value in pairs.items()},
-        other_kij=interactions(components, kij, pairs),
-    )
-
-
 @dataclass(kw_only=True, eq=False)
 class Cubic(Mixture):
-    """The auxiliary unknown is ln w for a liquid and ln(Z - B) for a vapour: each hardly moves with P.
+    """A cubic equation of state for both phases.
+
+    The auxiliary unknown is ln w for a liquid and ln(Z - B) for a vapour: each hardly moves with P.
 
     For each component, b is the covolume over R, and s = sqrt(a / T) / R, so that q = s**2 / b if it is pure.
     """
 
-    equation: Equation
-    components: Components
+    class Table(ConstantsTable, PairsTable):
+        DATA_KEYS = ("vapor_enthalpy", *CRITICAL)
+        PAIR_KEYS = ("kij",)
+
+        kij: Annotated[float, Field(gt=-1, lt=1)] | None = None
+        """The value of every pair that is not among `pairs`, or None for the databank's."""
+
+    equation: ClassVar[Equation]
     Tc: np.ndarray
     Pc: np.ndarray
     omega: np.ndarray
     ideal_gas: Property | None
-    constants: dict[str, Array]
     pairs: dict[tuple[str, str], Array]
     other_kij: dict[tuple[int, int], float]
     _last: tuple[Any, Any] = field(init=False, repr=False, default=(None, None))
+
+    @classmethod
+    def from_table(cls, table: Any, components: Components, enthalpy: bool, folder: pathlib.Path) -> Mixture:
+        names = components.names
+        Tc, Pc, omega = (np.array([components.constant(name, key) for name in names]) for key in CRITICAL)
+        pairs = {pair.names: pair.kij for pair in table.pairs}
+        return cls(
+            components=components,
+            has_enthalpy=enthalpy,
+            single_eos=True,
+            liquid_auxiliaries=1,
+            vapor_auxiliaries=1,
+            Tc=Tc,
+            Pc=Pc,
+            omega=omega,
+            ideal_gas=gas_enthalpies(components, "ideal-gas enthalpy") if enthalpy else None,
+            constants=table.named_constants(),
+            pairs=pairs,
+            other_kij=interactions(components, table.kij, pairs),
+        )
 
     def __post_init__(self) -> None:
         equation, index = self.equation, self.names.index
@@ -100,12 +93,16 @@ class Cubic(Mixture):
     def vapor(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Phase:
         return self._phase(T, P, y, auxiliary, False)
 
+    def vapor_volume(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Array:
+        ln_free = self.vapor(T, P, y).auxiliary if auxiliary is None else auxiliary
+        return R * T / P * exp(ln_free) + total(y * (R * self._b))
+
     def ln_k(self, T: Array, P: Array, x: Array, y: Array) -> Array:
         s = self._attractions(T)[0]
         return self._numeric(T, P, x, s, True)[0] - self._numeric(T, P, y, s, False)[0]
 
     def ln_k_estimate(self, T: Array, P: Array, x: Array) -> Array:
-        """Wilson's."""
+        """Wilson's estimate from the critical constants."""
         return np.log(self.Pc / P) + 5.373 * (1 + self.omega) * (1 - self.Tc / T) + np.zeros(np.shape(x))
 
     def is_real(self, T: Array, P: Array, z: Array, phase: str) -> np.ndarray:
@@ -221,24 +218,17 @@ class Cubic(Mixture):
         self._last = (None, None) if last is T else (T, terms)
         return terms
 
-    def molar_masses(self, look_up: bool = True) -> np.ndarray | None:
-        return self.components.molar_masses(look_up)
-
     def critical_pressures(self) -> dict[str, float]:
         return dict(zip(self.names, self.Pc.tolist()))
 
     def parameters(self) -> dict[tuple[str, ...], float]:
-        found: dict[tuple[str, ...], float] = {("constants", n): v for n, v in self.constants.items()}
-        return found | {("pairs", *pair, "kij"): k for pair, k in self.pairs.items()}
+        return super().parameters() | {("pairs", *pair, "kij"): k for pair, k in self.pairs.items()}
 
     def with_parameters(self, values: Mapping[tuple[str, ...], Array]) -> Self:
-        if unknown := values.keys() - self.parameters().keys():
-            raise InvalidInput(f"thermo.{'.'.join(min(unknown))} is not a number that can be varied.")
         pairs = {pair: scalar(values.get(("pairs", *pair, "kij"), k)) for pair, k in self.pairs.items()}
         return replace(
-            self,
+            super().with_parameters(values),
             pairs={pair: k if is_symbolic(k) else checked_kij(_key(pair), k) for pair, k in pairs.items()},
-            constants={n: scalar(values.get(("constants", n), v)) for n, v in self.constants.items()},
         )
 
     def range_warnings(self, T: Array, P: Array, x: Array, places: Sequence[str]) -> list[str]:
@@ -271,6 +261,29 @@ class Cubic(Mixture):
         distance = total(trial * (np.log(trial) + ln_phi - plane))[..., 0]
         distance *= self.is_real(T, P, trial, "liquid") & self.is_real(T, P, x, "liquid")
         return distance.min(axis=0), trial[distance.argmin(axis=0), np.arange(len(x))]
+
+
+@register
+class Srk(Cubic):
+    """Soave's form of Redlich and Kwong's equation.
+
+    >>> thermo = {"model": "srk", "components": ["propane", "n-butane", "n-pentane"]}
+    """
+
+    kind = "srk"
+    equation = EQUATIONS["srk"]
+
+
+@register
+class PengRobinson(Cubic):
+    """Peng and Robinson's equation.
+
+    >>> pairs = [{"components": ["CO2", "n-pentane"], "kij": 0.12}]
+    >>> thermo = {"model": "pr", "components": ["CO2", "n-butane", "n-pentane"], "pairs": pairs}
+    """
+
+    kind = "pr"
+    equation = EQUATIONS["pr"]
 
 
 def _faded(hot: Array, cold: Array, knee: Array, fades: Array | None) -> tuple[Array, Array]:

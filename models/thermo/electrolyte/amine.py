@@ -1,17 +1,24 @@
 """Aqueous MEA with CO2, H2S and inert gases, on apparent components: as if nothing had reacted."""
 
-from collections.abc import Collection, Sequence
+import pathlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from traywise.models.core.errors import InvalidInput
-from traywise.models.core.maths import Array, columns, exp, is_symbolic, log, log_of_product, scalar
+from traywise.models.core.maths import Array, columns, exp, is_symbolic, log, log_of_product, parts, scalar
+from traywise.models.registry import register
 from traywise.models.thermo.electrolyte.species import Equilibria, Species, speciate
-from traywise.models.thermo.mixture import LN_K_LIMIT, Mixture, Phase
+from traywise.models.thermo.mixture import LN_K_LIMIT, Mixture
+from traywise.models.thermo.phase import Phase
 from traywise.models.thermo.pure.components import Components
-from traywise.models.thermo.pure.properties import Property
+from traywise.models.thermo.pure.properties import Property, gas_enthalpies
+from traywise.models.thermo.reactive import ReactiveSolvent
+from traywise.models.thermo.table import OnePhaseTable
+from traywise.models.thermo.vapor import IdealGas
 
 CAS = {"MEA": "141-43-5", "water": "7732-18-5", "CO2": "124-38-9", "H2S": "7783-06-4"}
 
@@ -33,24 +40,82 @@ _RANGES = {
 }
 
 
+@register
 @dataclass(kw_only=True)
 class Amine(Mixture):
-    """An ideal gas over Kent and Eisenberg's solution."""
+    """An ideal gas over Kent and Eisenberg's solution. Any component that is not part of it is an inert gas.
 
-    components: Components
+    >>> thermo = {"model": "amine", "components": ["water", "MEA", "CO2", "H2S"]}
+    """
+
+    kind = "amine"
+
+    class Table(OnePhaseTable):
+        DATA_KEYS = ("vapor_enthalpy",)
+        IS_REACTIVE = True
+
     roles: dict[str, int]
     """The index of "MEA" and "water", and of "CO2" and "H2S" where they are components."""
     vapor_pressures: Property
     """ln(Psat / Pa) of MEA and water."""
-    gas_enthalpies: Property | None
     equilibria: Equilibria = field(default_factory=Equilibria)
     liquid_auxiliaries: int = 2
 
+    @classmethod
+    def from_table(cls, table: Any, components: Components, enthalpy: bool, folder: pathlib.Path) -> Mixture:
+        names, roles = components.names, _roles(components)
+        inert = [name for i, name in enumerate(names) if i not in roles.values()]
+        for name in names:
+            components.constant(name, "molar_mass")
+            if name in table.noncondensable and name not in inert:
+                raise InvalidInput(f"thermo.noncondensable: {name} is part of the amine solution. Remove it.")
+            if name in table.nonvolatile and name != names[roles["MEA"]]:
+                raise InvalidInput(f"thermo.nonvolatile: the amine model takes only MEA here. Remove {name}.")
+            if name not in inert and components.given[name].formulas:
+                raise InvalidInput(
+                    f"thermo.data.{name}.vapor_enthalpy: the amine model takes it only for an inert gas. "
+                    "Remove it."
+                )
+            if name in inert and name not in table.noncondensable:
+                _warn_if_liquid(components, name)
+        pressures = [components.vapor_pressure(names[roles[role]]) for role in ("MEA", "water")]
+        components.sources["equilibrium"] = (
+            "Kent and Eisenberg (1976), with the two amine constants refitted to Jou (1995), Ma'mun (2005), "
+            "Hilliard (2008), Aronu (2011), Xu (2011), Idris (2014), and Lawson and Garst (1976)"
+        )
+        gas = IdealGas()
+        if enthalpy:
+            gas = IdealGas((gas_enthalpies(components, "enthalpy"),))
+            components.sources["heat of absorption"] = "from the equilibrium, by van 't Hoff's equation"
+            components.sources["liquid heat capacity"] = "matched to that of water and of 30 wt % MEA"
+        return cls(
+            components=components,
+            gas=gas,
+            reactive=ReactiveSolvent(
+                label=names[roles["MEA"]],
+                amines=(roles["MEA"],),
+                water=roles["water"],
+                acid_gases=tuple(roles[role] for role in ("CO2", "H2S") if role in roles),
+                usual_strength=0.3,
+                lean_loading=0.22,
+                working_loading=0.27,
+                richest_lean_loading=0.36,
+                steam=3.3,
+            ),
+            roles=roles,
+            vapor_pressures=Property("vapour pressure", pressures),
+            has_enthalpy=enthalpy,
+            noncondensable=frozenset(inert),
+            nonvolatile=frozenset(table.nonvolatile),
+        )
+
     def liquid(self, T: Array, P: Array, x: Array, auxiliary: Array | None = None) -> Phase:
         T, ln_p = scalar(T), log(scalar(P))
-        parts = _parts(x if is_symbolic(x) else np.maximum(x, 1e-300) + 0 * T)
-        own = {role: parts[i] for role, i in self.roles.items()}
-        gases = sum(part for i, part in enumerate(parts) if i not in (self.roles["MEA"], self.roles["water"]))
+        amounts = parts(x if is_symbolic(x) else np.maximum(x, 1e-300) + 0 * T)
+        own = {role: amounts[i] for role, i in self.roles.items()}
+        gases = sum(
+            part for i, part in enumerate(amounts) if i not in (self.roles["MEA"], self.roles["water"])
+        )
         moles = own["MEA"] + own["water"] + gases
         volume = sum(v * own[role] for role, v in VOLUMES.items())
         volume = (volume**4 + (GAS_VOLUME * gases) ** 4) ** 0.25
@@ -63,54 +128,44 @@ class Amine(Mixture):
             proton, free = speciate(k, totals[0], totals[1], totals[2])
             auxiliary = np.concatenate([proton - NEUTRAL, free], axis=-1)
         else:
-            proton, free = _parts(auxiliary)
+            proton, free = parts(auxiliary)
             proton = proton + NEUTRAL
         species = Species(k, totals[0], totals[1], totals[2], proton, free)
         molarity = {name: exp(value) for name, value in species.ln_molarity.items()}
 
         # Raoult's law counts particles, and a CO2 that is bound as carbamate adds none.
         ln_total = log(moles - volume * molarity["carbamate"] if "CO2" in own else moles) + ln_p
-        amine, water = _parts(self.vapor_pressures(T, 0.0, {}))
-        ln_k: list[Array] = [LN_K_LIMIT] * len(parts)
+        amine, water = parts(self.vapor_pressures(T, 0.0, {}))
+        ln_k: list[Array] = [LN_K_LIMIT] * len(amounts)
         ln_k[self.roles["water"]] = water - ln_total
         ln_k[self.roles["MEA"]] = -LN_K_LIMIT if self.nonvolatile else amine + free - ln_total
         for gas, ln_henry in species.ln_henry.items():
             ln_k[self.roles[gas]] = ln_henry - ln_volume - ln_p
 
         enthalpy = None
-        if self.gas_enthalpies:
-            pure = _parts(self.gas_enthalpies(T, 0.0, {}))
+        if self.has_enthalpy:
+            pure = parts(self.gas.enthalpies[0](T, 0.0, {}))
             pure[self.roles["MEA"]], pure[self.roles["water"]] = _solvent_enthalpies(T)
             heats = self.equilibria.heats(T)
             reaction = sum(c * getattr(heats, name) for name, c in molarity.items())
-            enthalpy = columns([sum(a * h for a, h in zip(parts, pure)) + volume * reaction], [0])
+            enthalpy = columns([sum(a * h for a, h in zip(amounts, pure)) + volume * reaction], [0])
         return Phase(columns(ln_k, x), enthalpy, auxiliary, columns(species.residuals, [0, 0]))
-
-    def vapor(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Phase:
-        ln_phi = np.zeros(np.broadcast_shapes(np.shape(T), np.shape(P), np.shape(y)))
-        if not self.gas_enthalpies:
-            return Phase(ln_phi)
-        pure = _parts(self.gas_enthalpies(T, 0.0, {}))
-        return Phase(ln_phi, columns([sum(a * h for a, h in zip(_parts(y), pure))], [0]))
 
     def ln_k(self, T: Array, P: Array, x: Array, y: Array) -> Array:
         return self._without_enthalpy.liquid(T, P, x).ln_phi
 
     @cached_property
     def _without_enthalpy(self) -> "Amine":
-        return replace(self, gas_enthalpies=None)
-
-    def molar_masses(self, look_up: bool = True) -> np.ndarray:
-        return np.array([self.components.constant(name, "molar_mass") for name in self.names])
+        return replace(self, has_enthalpy=False)
 
     def liquid_volumes(self) -> list[float]:
-        """m3/mol. The gases that it binds hardly swell the solution."""
+        """Molar volumes in m3/mol. The gases that it binds hardly swell the solution."""
         volumes = {self.roles[role]: 1e-3 * volume for role, volume in VOLUMES.items()}
         return [volumes.get(i, 0.0) for i in range(len(self.names))]
 
     def range_warnings(self, T: Array, P: Array, x: Array, places: Sequence[str]) -> list[str]:
         x = np.maximum(np.reshape(x, (-1, len(self.names))), 1e-300)
-        amine, water = ((x * self.molar_masses())[:, self.roles[role]] for role in ("MEA", "water"))
+        amine, water = ((x * self.masses())[:, self.roles[role]] for role in ("MEA", "water"))
         strength = amine / (amine + water)
         found = {"MEA strength": 100 * strength, "temperature": np.ravel(T) + 0 * strength}
         for gas in ("CO2", "H2S"):
@@ -128,11 +183,6 @@ class Amine(Mixture):
         return lines
 
 
-def _parts(a: Array) -> list[Array]:
-    """One item per column: a Pyomo expression, or floats of shape (..., 1)."""
-    return a.tolist() if is_symbolic(a) else [a[..., i : i + 1] for i in range(a.shape[-1])]
-
-
 def _solvent_enthalpies(T: Array) -> tuple[Array, Array]:
     """J/mol of liquid MEA and water, from their ideal gases at 298.15 K.
 
@@ -140,54 +190,6 @@ def _solvent_enthalpies(T: Array) -> tuple[Array, Array]:
     """
     rise = T - 298.15
     return -60e3 + rise * (162.5 + 0.19 * rise), -44e3 + 75.4 * rise
-
-
-def amine_mixture(
-    components: Components,
-    *,
-    enthalpy: bool,
-    noncondensable: Collection[str] = (),
-    nonvolatile: Collection[str] = (),
-) -> Amine:
-    """Every component but MEA, water, CO2 and H2S is an inert gas."""
-    names, roles = components.names, _roles(components)
-    inert = [name for i, name in enumerate(names) if i not in roles.values()]
-    for name in names:
-        components.constant(name, "molar_mass")
-        if name in noncondensable and name not in inert:
-            raise InvalidInput(f"thermo.noncondensable: {name} is part of the amine solution. Remove it.")
-        if name in nonvolatile and name != names[roles["MEA"]]:
-            raise InvalidInput(f"thermo.nonvolatile: the amine model takes only MEA here. Remove {name}.")
-        if name not in inert and components.given[name].formulas:
-            raise InvalidInput(
-                f"thermo.data.{name}.vapor_enthalpy: the amine model takes it only for an inert gas. "
-                "Remove it."
-            )
-        if name in inert and name not in noncondensable:
-            _warn_if_liquid(components, name)
-    pressures = [components.vapor_pressure(names[roles[role]]) for role in ("MEA", "water")]
-    components.sources["equilibrium"] = (
-        "Kent and Eisenberg (1976), with the two amine constants refitted to Jou (1995), Ma'mun (2005), "
-        "Hilliard (2008), Aronu (2011), Xu (2011), Idris (2014), and Lawson and Garst (1976)"
-    )
-    gases = None
-    if enthalpy:
-        items = [components.formula(n, "vapor_enthalpy") or components.ideal_gas_enthalpy(n) for n in names]
-        gases = Property("enthalpy", items)
-        components.sources["heat of absorption"] = "from the equilibrium, by van 't Hoff's equation"
-        components.sources["liquid heat capacity"] = "matched to that of water and of 30 wt % MEA"
-    return Amine(
-        names=names,
-        components=components,
-        roles=roles,
-        vapor_pressures=Property("vapour pressure", pressures),
-        gas_enthalpies=gases,
-        has_enthalpy=enthalpy,
-        noncondensable=frozenset(inert),
-        nonvolatile=frozenset(nonvolatile),
-        sources=components.sources,
-        warnings=components.warnings,
-    )
 
 
 def _roles(components: Components) -> dict[str, int]:

@@ -95,18 +95,24 @@ class Enthalpies:
         self._vapor = Property("enthalpy", vapors)
         self._condensing = Property("heat of vaporisation", condensing)
         self._boiling = Property("heat of vaporisation", boiling)
-        self._any_boiling = not all(map(is_zero, boiling))
+        self.vapor = (self._vapor,) if all(map(is_zero, boiling)) else (self._vapor, self._boiling)
+        """The terms of each pure vapour's enthalpy."""
         self.properties = (self._liquid, self._vapor, self._condensing, self._boiling)
 
     def liquid(self, T: Array, x: Array, constants: Mapping[str, Array]) -> Array:
-        return _mean(x, self._liquid(T, 0.0, constants) - self._condensing(T, 0.0, constants))
-
-    def vapor(self, T: Array, y: Array, constants: Mapping[str, Array]) -> Array:
-        pure = self._vapor(T, 0.0, constants)
-        return _mean(y, pure + self._boiling(T, 0.0, constants) if self._any_boiling else pure)
+        return mole_average(x, self._liquid(T, 0.0, constants) - self._condensing(T, 0.0, constants))
 
 
-def _mean(z: Array, pure: Array) -> Array:
+def gas_enthalpies(components: Components, what: str) -> Property:
+    """Each component's enthalpy as an ideal gas, by the user's formula if there is one."""
+    names = components.names
+    return Property(
+        what, [components.formula(n, "vapor_enthalpy") or components.ideal_gas_enthalpy(n) for n in names]
+    )
+
+
+def mole_average(z: Array, pure: Array) -> Array:
+    """The mean of a pure-component property over the composition `z`, shape (..., 1)."""
     if not (is_symbolic(z) or is_symbolic(pure)):
         return (z * pure).sum(axis=-1, keepdims=True)
     return columns([sum(a * b for a, b in zip(z.tolist(), pure.tolist()) if not is_zero(b))], [0])

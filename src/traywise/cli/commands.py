@@ -12,6 +12,7 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
+from traywise.answer import contents_of
 from traywise.cli.console import output_to_stderr, report_error, show, spell_out, tell_written
 from traywise.cli.outputs import Outputs
 from traywise.figures.requests import KINDS, SWEEP_KINDS
@@ -113,11 +114,12 @@ def sweep(
     with output_to_stderr():
         sheet = _load(case, settings)
         outputs.spare_inputs(case, sheet)
+        from traywise.builder import workspace_of
         from traywise.cli import sweep as sweep_command
 
         results = sweep_command.run(
             case,
-            sheet._workspace,
+            workspace_of(sheet),
             csv,
             resume=resume,
             workers=workers,
@@ -153,14 +155,15 @@ def sensitivities(
     with output_to_stderr():
         sheet = _load(case, settings)
         outputs.spare_inputs(case, sheet)
+        from traywise.builder import workspace_of
         from traywise.flowsheets.studies import sensitivities as study
 
-        result = study.sensitivities(sheet._workspace, of, to, solver.value)
+        result = study.sensitivities(workspace_of(sheet), of, to, solver.value)
 
     def contents() -> Any:
         """With the solution at which the derivatives hold."""
-        solution = sheet.solve(solver=solver.value)._contents()
-        return replace(solution, data=solution.data | result)
+        solution = contents_of(sheet.solve(solver=solver.value))
+        return replace(solution, data={**solution.data, **result})
 
     _finish(lambda: show(result, as_json), as_json, outputs, contents)
 
@@ -232,7 +235,7 @@ def _run(
         sheet = _load(case, settings)
         outputs.spare_inputs(case, sheet)
         result = getattr(sheet, command)(solver=solver.value)
-    _finish(lambda: show(result.to_dict(), as_json), as_json, outputs, lambda: result._contents())
+    _finish(lambda: show(result.to_dict(), as_json), as_json, outputs, lambda: contents_of(result))
 
 
 def _finish(

@@ -37,8 +37,11 @@ class Outputs:
 
     def spare_inputs(self, case: str, sheet: "Flowsheet") -> None:
         """Refuse to write over the case, or over a file that it names."""
+        from traywise.builder import workspace_of
+
         for file in self._files:
-            inputs = [examples.locate(case), *named_files(sheet._workspace.data, sheet._workspace.folder)]
+            workspace = workspace_of(sheet)
+            inputs = [examples.locate(case), *named_files(workspace.data, workspace.folder)]
             check_spares(file, inputs, "an input of this case", file is self.export)
 
     def write(self, contents: "Contents") -> list[Path]:

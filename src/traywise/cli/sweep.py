@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+from traywise.builder import workspace_of
 from traywise.cli.terminal import GAP, printable
 from traywise.flowsheet import Flowsheet
 from traywise.flowsheets import examples
@@ -14,7 +15,7 @@ from traywise.flowsheets.studies.sweep.table import Results
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import SolveFailed
 from traywise.models.schema.quantities import from_si
-from traywise.report.contents import Contents
+from traywise.report.contents import Contents, question
 from traywise.tables.result import Header, Table, format_cell
 
 MAX_MESSAGES = 20
@@ -60,7 +61,9 @@ def contents(sheet: Flowsheet, results: Results) -> Contents:
     notes = ["Formulas are in SI units."] * (None in shown[:-2])
     data = {"sweep": {"counts": results.counts()}}
     table = Table("Sweep", headers, rows, notes, leading=len(results.varied))
-    return Contents(data, sheet._question("sweep"), results.frame(), table, sheet._workspace.folder)
+    return Contents(
+        data, question(workspace_of(sheet).data, "sweep"), results.frame(), table, workspace_of(sheet).folder
+    )
 
 
 def print_table(results: Results) -> None:

@@ -8,12 +8,13 @@ from typing import Any
 from traywise.explorer.scales import in_own_unit, stops
 from traywise.flowsheets.case.case import Case, read_case
 from traywise.flowsheets.case.edit import with_setting
-from traywise.flowsheets.case.feed import REST, FeedTable
+from traywise.flowsheets.case.measures import measure_at
 from traywise.models.column.table import MAX_TRAYS, ColumnTable
 from traywise.models.core.errors import InvalidInput
-from traywise.models.core.paths import Path, format_path, key_of, parse_path
-from traywise.models.schema.inputs import FREE, find, on_its_basis, read
+from traywise.models.core.paths import Path, format_path, key_of, look_up, parse_path
+from traywise.models.schema.inputs import FREE, Measure, find, on_its_basis
 from traywise.models.schema.quantities import SI_UNITS, Quantity, split_number
+from traywise.models.units.feed_table import REST, FeedTable
 
 SPECS = "Specs"
 _SINGULAR = {
@@ -83,8 +84,8 @@ def in_words(path: Path) -> str:
 
 def anchored(data: Mapping[str, Any]) -> Mapping[str, Any]:
     """Without a reboiler, the gas on the last tray must stay on the last tray, whatever their number."""
-    for name, table in read_case(data).units.items():
-        if isinstance(table, ColumnTable) and table.reboiler == "none" and table.trays != FREE:
+    for name, table in read_case(data).columns().items():
+        if table.reboiler == "none" and table.trays != FREE:
             last = [feed for feed, place in table.feeds.items() if place == table.trays]
             for feed in last if table.trays > 1 else []:
                 data = with_setting(data, (name, "feeds", feed), "bottom")
@@ -94,46 +95,45 @@ def anchored(data: Mapping[str, Any]) -> Mapping[str, Any]:
 def controls_of(data: Mapping[str, Any]) -> list[Control]:
     """The specs, then the columns, the feeds, and the rest."""
     case = read_case(data)
-    found = list(_specs(case))
-    columns = {name: table for name, table in case.units.items() if isinstance(table, ColumnTable)}
+    found = list(_specs(data, case))
+    columns = case.columns()
     for name, table in columns.items():
         found += _column(name, table, data)
     for name, feed in case.streams.items():
-        found += _feed(name, feed)
+        found += _feed(data, name, feed)
     for name, table in case.units.items():
         if name not in columns:
-            found += _controls(name, table.inputs() | table.specs())
+            found += _controls(data, name, table.inputs() | table.specs())
     if case.costs:
-        own = {path: v for path, v in case.costs.inputs().items() if _written(data, "costs", *path)}
-        found += [replace(control, group="Costs") for control in _controls("costs", own)]
+        own = {path: v for path, v in case.costs.inputs().items() if look_up(data, "costs", *path)}
+        found += [replace(control, group="Costs") for control in _controls(data, "costs", own)]
     return found + list(_volatilities(data))
 
 
-def _control(path: Path, given: Quantity, group: str, label: str = "") -> Control:
+def _control(data: Mapping[str, Any], path: Path, given: Quantity, group: str, label: str = "") -> Control:
     unit = given.unit or SI_UNITS[given.dimension]
     given = replace(given, unit=unit)
-    return Control(
-        path, group, label or in_words(path[1:]), unit, in_own_unit(given), stops(key_of(path), given)
-    )
+    values = stops(key_of(path), given, measure_at(data, path) or Measure())
+    return Control(path, group, label or in_words(path[1:]), unit, in_own_unit(given), values)
 
 
-def _controls(name: str, inputs: Mapping[Path, Any]) -> list[Control]:
-    return [_control((name, *path), v, name) for path, v in inputs.items() if isinstance(v, Quantity)]
+def _controls(data: Mapping[str, Any], name: str, inputs: Mapping[Path, Any]) -> list[Control]:
+    return [_control(data, (name, *path), v, name) for path, v in inputs.items() if isinstance(v, Quantity)]
 
 
-def _specs(case: Case) -> Iterator[Control]:
+def _specs(data: Mapping[str, Any], case: Case) -> Iterator[Control]:
     for text, written in case.specs.items():
         owner, key, *names = parse_path(text)
         owner, key = find(owner, [*case.stream_names(), *case.units]) or owner, key.casefold()
-        given = read(key_of((owner, key, *map(str.casefold, names))), written, signed=True)
+        given = (measure_at(data, (owner, key, *names)) or Measure()).read(written, signed=True)
         path = on_its_basis((key, *names), given)
-        yield _control((owner, *path), given, SPECS, f"{owner}: {in_words(path)}")
+        yield _control(data, (owner, *path), given, SPECS, f"{owner}: {in_words(path)}")
     if (times := case.design.times_minimum) and is_design(case):
-        yield _control(("design", "times_minimum"), Quantity(times, "dimensionless", ""), SPECS)
+        yield _control(data, ("design", "times_minimum"), Quantity(times, "dimensionless", ""), SPECS)
 
 
 def is_design(case: Case) -> bool:
-    return any(isinstance(unit, ColumnTable) and unit.trays == FREE for unit in case.units.values())
+    return any(column.trays == FREE for column in case.columns().values())
 
 
 def _column(name: str, table: ColumnTable, data: Mapping[str, Any]) -> Iterator[Control]:
@@ -157,15 +157,15 @@ def _column(name: str, table: ColumnTable, data: Mapping[str, Any]) -> Iterator[
     inputs = {
         path: given
         for path, given in table.inputs().items()
-        if path[0] != "heat" and (path[0] != "sizing" or _written(data, "units", name, *path))
+        if path[0] != "heat" and (path[0] != "sizing" or look_up(data, "units", name, *path))
     }
     inputs |= {("heat", str(place)): duty for place, duty in table.heat.items()}
     if not table.efficiency:
         inputs["efficiency",] = Quantity(1.0, "dimensionless", "")
-    yield from _controls(name, inputs)
+    yield from _controls(data, name, inputs)
 
 
-def _feed(name: str, table: FeedTable) -> Iterator[Control]:
+def _feed(data: Mapping[str, Any], name: str, table: FeedTable) -> Iterator[Control]:
     """One component of a composition has no control, and makes up the rest."""
     rest = None
     if table.basis in ("mole_fractions", "mass_fractions", "mole_ratios"):
@@ -174,7 +174,7 @@ def _feed(name: str, table: FeedTable) -> Iterator[Control]:
             shares = {key: share for key, share in shares.items() if share == 1}
         rest = (name, table.basis, table.structure()[0] or max(shares, key=lambda key: shares[key]))
     inputs = sorted(table.inputs().items(), key=lambda item: item[0][0] not in ("flow", "mass_flow"))
-    for control in _controls(name, dict(inputs)):
+    for control in _controls(data, name, dict(inputs)):
         if control.path != rest:
             yield replace(control, rest=rest) if control.path[1] == table.basis else control
 
@@ -182,13 +182,8 @@ def _feed(name: str, table: FeedTable) -> Iterator[Control]:
 def _volatilities(data: Mapping[str, Any]) -> Iterator[Control]:
     """K-values and relative volatilities that are plain numbers. A volatility of 1 is the reference."""
     for key in ("alpha", "k"):
-        for name, number in (_written(data, "thermo", key) or {}).items():
+        for name, number in (look_up(data, "thermo", key) or {}).items():
             if isinstance(number, int | float) and number > 0 and (key, number) != ("alpha", 1):
-                yield _control(("thermo", key, name), Quantity(number, "dimensionless", ""), "Equilibrium")
-
-
-def _written(data: Any, *path: str) -> Any:
-    for part in path:
-        key = find(part, map(str, data)) if isinstance(data, Mapping) else None
-        data = None if key is None else data.get(key)
-    return data
+                yield _control(
+                    data, ("thermo", key, name), Quantity(number, "dimensionless", ""), "Equilibrium"
+                )

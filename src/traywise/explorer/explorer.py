@@ -15,9 +15,9 @@ from traywise.flowsheets.case.written import as_written
 from traywise.flowsheets.diagrams.diagram import Diagram
 from traywise.flowsheets.diagrams.mccabe_thiele import mccabe_thiele
 from traywise.flowsheets.initialize.neighbour import restored_on_failure
+from traywise.flowsheets.solve.snapshot import take_snapshot
 from traywise.flowsheets.studies.design.design import design
 from traywise.flowsheets.workspace import Workspace
-from traywise.models.column.table import ColumnTable
 from traywise.models.core.errors import InvalidInput, SolveFailed, TraywiseError
 from traywise.models.core.paths import Path
 
@@ -53,7 +53,7 @@ class Explorer:
         self._answers: dict[Any, Response] = {}
         case = workspace.case()
         self.title = case.title
-        self.columns = [name for name, unit in case.units.items() if isinstance(unit, ColumnTable)]
+        self.columns = list(case.columns())
         self.mode = DESIGN if is_design(case) else SOLVE
         data = anchored(as_written(workspace.data, workspace.parameters))
         if self.mode == DESIGN and case.design.times_minimum:
@@ -92,7 +92,7 @@ class Explorer:
     def case_file(self, mode: str, settings: Mapping[str, str]) -> str:
         """TOML for the command `mode`. It works in any folder, since an x-y table gets its full path."""
         data = self.data(mode, settings)
-        if table := read_case(data).thermo.table:
+        if table := read_case(data).thermo.data_file():
             data = with_setting(data, ("thermo", "table"), str(pathlib.Path(self._workspace.folder, table)))
         return f"# Run with: traywise {mode} FILE\n{tomli_w.dumps(data)}"
 
@@ -113,10 +113,11 @@ class Explorer:
         plant = workspace.plant()
         with restored_on_failure(plant):
             solution = workspace.solve(self._solver)
-        shared = mccabe_thiele(plant, solution.snapshot) if self.columns else None
+        snapshot = take_snapshot(plant)
+        shared = mccabe_thiele(plant, snapshot) if self.columns else None
         diagrams = {trays.column: shared for trays in shared.trays} if shared else {}
         for name in self.columns:
-            if name not in diagrams and (own := mccabe_thiele(plant, solution.snapshot, name)):
+            if name not in diagrams and (own := mccabe_thiele(plant, snapshot, name)):
                 diagrams[name] = own
         mixture = plant.mixture
         return Response(

@@ -37,7 +37,7 @@ def headline(answer: Response, case: Case) -> Iterator[dict[str, str]]:
 
 
 def _tile(result: Result, path: Path, label: str, value: float) -> dict[str, str]:
-    number, unit = in_user_units(result, key_of(path), value)
+    number, unit = in_user_units(result, key_of(path), value, path[0])
     if path[1] == "mole_fractions":
         label, unit = f"{path[2]} in {path[0]}", "mol/mol"
     return {"path": format_path(path), "label": label, "value": format_cell(number), "unit": unit}
@@ -49,9 +49,7 @@ def _paths(answer: Response, case: Case) -> Iterator[Path]:
     given = {tuple(part.casefold() for part in parse_path(text)) for text in case.specs}
     taken = {name for unit in case.units.values() for name in unit.inlet_names()}
     yield from answer.free
-    for name, table in case.units.items():
-        if not isinstance(table, ColumnTable):
-            continue
+    for name, table in case.columns().items():
         stages = result["units"][name]["stages"]
         key = _key_component(stages, answer.solutes, given)
         paths: list[Path] = []

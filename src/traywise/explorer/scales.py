@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from traywise.models.schema.inputs import RANGES
+from traywise.models.schema.inputs import Measure
 from traywise.models.schema.quantities import Quantity, from_si, to_si
 
 SHARES = ("mole_fractions", "mass_fractions", "mole_ratios", "recovery")
@@ -28,10 +28,10 @@ _FINE = [*range(100, 200, 2), *range(200, 500, 5), *range(500, 1000, 10)]
 _COARSE = [*range(100, 200, 10), *range(200, 500, 20), *range(500, 1000, 50)]
 
 
-def stops(key: str, given: Quantity) -> list[float]:
-    """Ascending, in the unit of `given`. `key` says what kind of quantity it is."""
+def stops(key: str, given: Quantity, measure: Measure) -> list[float]:
+    """The slider's values within the range of `measure`, ascending and in the unit of `given`."""
     start = in_own_unit(given)
-    low, high = RANGES.get(key, (-math.inf, math.inf))
+    low, high = measure.low, measure.high
     found = {tidy(number) for number in _around(key, given)}
     return sorted({start} | {n for n in found if low <= to_si(n, given.unit, given.dimension) <= high})
 

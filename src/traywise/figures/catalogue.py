@@ -14,15 +14,15 @@ from traywise.figures.profiles import draw_profiles
 from traywise.figures.stages import draw_stages
 from traywise.figures.style import Canvas, figure_of
 from traywise.flowsheets.diagrams.cost_curve import why_no_costs
+from traywise.flowsheets.results.record import Record
 from traywise.models.core.errors import InvalidInput
-from traywise.result import Result
 
 _Drawn = tuple[str, Axes]
 
 
-def figures_of(result: Result) -> Iterator[tuple[str, Figure]]:
+def figures_of(result: Record) -> Iterator[tuple[str, Figure]]:
     """Captions and figures. The cost curve, which takes ten more solves, is not among them."""
-    names = [name for name, unit in result._data["units"].items() if "stages" in unit]
+    names = [name for name, unit in result.data["units"].items() if "stages" in unit]
     makers: list[Callable[[], _Drawn | None]] = [partial(_loop, result)]
     for name in names:
         makers += [
@@ -37,9 +37,9 @@ def figures_of(result: Result) -> Iterator[tuple[str, Figure]]:
             yield drawn[0], figure_of(drawn[1])
 
 
-def left_out(result: Result) -> list[str]:
+def left_out(result: Record) -> list[str]:
     """Why `figures_of` lacks figures that apply to this result."""
-    if not any("stages" in unit for unit in result._data["units"].values()):
+    if not any("stages" in unit for unit in result.data["units"].values()):
         return []
     try:
         restored(result)
@@ -56,28 +56,28 @@ def svg(figure: Figure) -> str:
     return re.sub(r'<g id="[^"]*"', "<g", text)
 
 
-def _loop(result: Result) -> _Drawn | None:
+def _loop(result: Record) -> _Drawn | None:
     if not is_loop(result):
         return None
     diagram = mccabe_thiele_of(result, None)
     return "McCabe-Thiele diagram of the loop, with both columns.", draw_diagram(diagram, Canvas())
 
 
-def _mccabe_thiele(result: Result, name: str) -> _Drawn:
+def _mccabe_thiele(result: Record, name: str) -> _Drawn:
     diagram = mccabe_thiele_of(result, name)
     return " ".join([f"McCabe-Thiele diagram of {name}.", *diagram.notes]), draw_diagram(diagram, Canvas())
 
 
-def _ponchon_savarit(result: Result, name: str) -> _Drawn:
+def _ponchon_savarit(result: Record, name: str) -> _Drawn:
     caption = f"Ponchon-Savarit diagram of {name}. ΔD and ΔB are the difference points, and F is the feed."
     return caption, draw_diagram(ponchon_savarit_of(result, name), Canvas())
 
 
-def _profiles(result: Result, name: str) -> _Drawn:
+def _profiles(result: Record, name: str) -> _Drawn:
     return f"Profiles of {name}, from the top down.", draw_profiles(result, name, Canvas())[0]
 
 
-def _stages(result: Result, name: str) -> _Drawn:
+def _stages(result: Record, name: str) -> _Drawn:
     caption = f"The stages that {name} would need for the same separation at other flows."
     if not why_no_costs(restored(result)[0]):
         caption += " For their cost, which takes more solves, use --figure stages=FILE or plot.stages."

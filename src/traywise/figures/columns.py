@@ -1,4 +1,4 @@
-"""The diagrams of a Result's columns."""
+"""The diagrams of a result's columns."""
 
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
@@ -8,32 +8,28 @@ from traywise.flowsheets.diagrams.diagram import Diagram
 from traywise.flowsheets.diagrams.ponchon_savarit import ponchon_savarit
 from traywise.flowsheets.diagrams.restore import restore
 from traywise.flowsheets.model import FlowsheetModel
+from traywise.flowsheets.results.record import Record
 from traywise.flowsheets.solve.snapshot import Snapshot
 from traywise.models.column.column import Column
 from traywise.models.core.errors import InvalidInput, suggest
 from traywise.models.schema.inputs import match
-from traywise.result import Result
 
-_RESTORED: WeakKeyDictionary[Result, tuple[FlowsheetModel, Snapshot]] = WeakKeyDictionary()
+_RESTORED: WeakKeyDictionary[Record, tuple[FlowsheetModel, Snapshot]] = WeakKeyDictionary()
 
 
-def column_names(result: Result, column: str | None = None) -> list[str]:
-    """The one that is named, or else all."""
-    if not isinstance(result, Result):
-        raise InvalidInput(
-            f"This figure takes the Result of solve, design or optimize, not a {type(result).__name__}."
-        )
-    names = [name for name, unit in result._data["units"].items() if "stages" in unit]
+def column_names(result: Record, column: str | None = None) -> list[str]:
+    """The name of the column that is asked for, or else of every column."""
+    names = [name for name, unit in result.data["units"].items() if "stages" in unit]
     if not names:
         raise InvalidInput("This flowsheet has no column to draw.")
     return names if column is None else [match(str(column), names, "a column", ())]
 
 
-def restored(result: Result) -> tuple[FlowsheetModel, Snapshot]:
-    """Built once for all the figures of a result."""
+def restored(result: Record) -> tuple[FlowsheetModel, Snapshot]:
+    """The model of a result and its values, built once for all its figures."""
     if result not in _RESTORED:
         try:
-            _RESTORED[result] = restore(result._data, result._folder)
+            _RESTORED[result] = restore(result.data, result.folder)
         except InvalidInput as error:
             if not str(error).startswith("thermo.table"):
                 raise
@@ -41,19 +37,19 @@ def restored(result: Result) -> tuple[FlowsheetModel, Snapshot]:
     return _RESTORED[result]
 
 
-def one_column(result: Result, column: str | None) -> tuple[FlowsheetModel, Snapshot, Column]:
+def one_column(result: Record, column: str | None) -> tuple[FlowsheetModel, Snapshot, Column]:
     if len(names := column_names(result, column)) > 1:
         raise InvalidInput(f"Name the column. {suggest('', names)}")
     plant, snapshot = restored(result)
     return plant, snapshot, mccabe.column_named(plant, names[0])
 
 
-def is_loop(result: Result) -> bool:
+def is_loop(result: Record) -> bool:
     return len(column_names(result)) > 1 and bool(mccabe.solvent_loop(*restored(result)))
 
 
 def mccabe_thiele_of(
-    result: Result,
+    result: Record,
     column: str | None,
     basis: str | None = None,
     components: Sequence[str] | None = None,
@@ -64,10 +60,10 @@ def mccabe_thiele_of(
     diagram = mccabe.mccabe_thiele(*restored(result), column, basis=basis, components=components, scale=scale)
     if diagram is None:
         raise InvalidInput("There is no McCabe-Thiele diagram, as no component changes phase. Draw profiles.")
-    if "design" in result._data and any(line.role == "limiting" for line in diagram.lines):
+    if "design" in result.data and any(line.role == "limiting" for line in diagram.lines):
         diagram.notes.append("The limiting line is for what the whole trays achieve, which beats the specs.")
     return diagram
 
 
-def ponchon_savarit_of(result: Result, column: str | None) -> Diagram:
+def ponchon_savarit_of(result: Record, column: str | None) -> Diagram:
     return ponchon_savarit(*one_column(result, column))

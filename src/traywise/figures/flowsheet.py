@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -13,11 +13,7 @@ from matplotlib.text import Text
 from traywise.figures.flowsheet_graph import read_graph
 from traywise.figures.flowsheet_layout import lay_out
 from traywise.figures.flowsheet_symbols import CELL, SIZES, Label, Point, Stroke, font, text_width
-from traywise.models.core.errors import InvalidInput
 from traywise.tables import result as tables
-
-if TYPE_CHECKING:
-    from traywise.result import Result
 
 PHASES = {"liquid": "#0b62a4", "vapour": "#c2570c", "two-phase": "#7a3e9d"}
 _COLOURS = PHASES | {
@@ -32,16 +28,14 @@ _MARGIN = 2
 _ARROW = 1.2
 
 
-def flowsheet(result: "Result", *, ax: Axes | None = None) -> Axes:
-    """The units and streams, with each stream's flow and temperature. It is scaled to fit `ax`."""
-    if not isinstance(getattr(result, "_data", None), dict) or "streams" not in result._data:
-        raise InvalidInput("flowsheet draws the result of solve, design or optimize.")
+def draw_flowsheet(data: tables.Result, ax: Axes | None) -> Axes:
+    """Draw it into `ax`, scaled to fit, or else into a new pyplot figure."""
     if ax is not None:
-        _draw(ax, result._data)
+        _draw(ax, data)
         return ax
     from matplotlib import pyplot
 
-    return _fill(pyplot.figure(), result._data)
+    return _fill(pyplot.figure(), data)
 
 
 def flowsheet_figure(data: tables.Result) -> Figure:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from traywise.flowsheets.case.case import UNIT_TABLES, read_case
+from traywise.flowsheets.case.case import read_case
 from traywise.models.column.table import ColumnTable
 from traywise.models.core.errors import InvalidInput
+from traywise.models.registry import UNITS
 from traywise.models.schema.inputs import FREE
 from traywise.tables.result import Result, in_user_units
 
@@ -47,6 +48,7 @@ class Nozzle:
 class Equipment:
     name: str
     kind: str
+    """The symbol that it is drawn with."""
     inlets: list[str]
     outlets: list[str]
     facts: list[str] = field(default_factory=list)
@@ -72,16 +74,16 @@ def read_graph(result: Result) -> tuple[dict[str, Equipment], dict[str, Pipe]]:
         stream = {**stream, "flow": 0.0} if stream and stream["flow"] < noise else stream
         facts = _facts(result, stream, "flow", "temperature")
         pipes[name] = Pipe(name, _phase(stream.get("vapor_fraction")), facts)
-    units = {}
+    units, columns = {}, case.columns()
     for name, table in case.units.items():
         found = result.get("units", {}).get(name, {})
-        kind = next(kind for kind, cls in UNIT_TABLES.items() if type(table) is cls)
-        unit = units[name] = Equipment(name, kind, table.inlet_names()[:], table.outlet_names()[:])
+        cls = UNITS[table.type]
+        unit = units[name] = Equipment(name, cls.symbol, table.inlet_names()[:], table.outlet_names()[:])
         for inlet in unit.inlets:
             pipes[inlet].target = name
         for outlet in unit.outlets:
             pipes[outlet].source = name
-        if isinstance(table, ColumnTable):
+        if name in columns:
             _describe_column(unit, table, result, found, pipes)
         elif unit.kind == "makeup":
             flows = {what: flow * (abs(flow) > noise) for what, flow in found.get("flows", {}).items()}
@@ -89,9 +91,7 @@ def read_graph(result: Result) -> tuple[dict[str, Equipment], dict[str, Pipe]]:
             shown = flows if len(flows) <= MAX_MAKEUPS else {"in all": sum(flows.values())}
             unit.facts = [f"{_number(result, 'flow', flow)} {what}" for what, flow in shown.items()]
         else:
-            unit.facts = _facts(
-                result, found, "pressure" if unit.kind in ("pump", "valve", "flash") else "duty"
-            )
+            unit.facts = _facts(result, found, *cls.caption, owner=name)
     return units, pipes
 
 
@@ -142,12 +142,14 @@ def _phase(vapor_fraction: float | None) -> str:
     return "liquid" if vapor_fraction < 1e-4 else "vapour" if vapor_fraction > 1 - 1e-4 else "two-phase"
 
 
-def _facts(result: Result, record: Result, *keys: str) -> list[str]:
-    return [_number(result, key, record[key]) for key in keys if record.get(key) is not None]
+def _facts(result: Result, record: Result, *keys: str, owner: str = "") -> list[str]:
+    return [
+        _number(result, key, record[key], owner) for key in keys if isinstance(record.get(key), int | float)
+    ]
 
 
-def _number(result: Result, key: str, value: float) -> str:
+def _number(result: Result, key: str, value: float, owner: str = "") -> str:
     """Four digits: the tables have the rest."""
-    number, unit = in_user_units(result, key, value)
+    number, unit = in_user_units(result, key, value, owner)
     digits = f"{number:.0f}" if 1e3 <= abs(number) < 1e8 else f"{number + 0.0:.4g}"
     return f"{digits.replace('-', chr(0x2212))} {unit}".strip()

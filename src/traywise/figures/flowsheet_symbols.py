@@ -206,7 +206,13 @@ def symbol_of(
     if unit.kind == "column":
         _column(sketch, unit, {stream for name, stream in turned if name == unit.name}, foot)
     else:
-        drawings = {"exchanger": _exchanger, "flash": _drum, "mixer": _junction, "splitter": _junction}
+        drawings = {
+            "exchanger": _exchanger,
+            "flash": _drum,
+            "mixer": _junction,
+            "splitter": _junction,
+            "box": _box,
+        }
         drawings.get(unit.kind, _passage)(sketch, unit)
     return sketch.finish()
 
@@ -231,6 +237,17 @@ def _passage(sketch: _Sketch, unit: Equipment) -> None:
     sketch.stub(unit.inlets[0], LEFT, (-2.5, 0), is_inlet=True)
     sketch.stub(unit.outlets[0], RIGHT, (2.5, 0))
     sketch.caption(unit, 0, foot)
+
+
+def _box(sketch: _Sketch, unit: Equipment) -> None:
+    """A rectangle with any number of inlets on its left and outlets on its right."""
+    step = math.ceil(max(map(sketch.room, unit.inlets + unit.outlets)) / 2)
+    half = step * (max(len(unit.inlets), len(unit.outlets)) - 1) + 3
+    sketch.draw("body", (-4, -half), (-4, half), (4, half), (4, -half), (-4, -half))
+    for side, names in ((-1, unit.inlets), (1, unit.outlets)):
+        for i, name in enumerate(names):
+            sketch.stub(name, (side, 0), (4 * side, step * (len(names) - 1 - 2 * i)), is_inlet=side < 0)
+    sketch.caption(unit, 0, -half - 0.5)
 
 
 def _exchanger(sketch: _Sketch, unit: Equipment) -> None:

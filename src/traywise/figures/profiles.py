@@ -12,10 +12,10 @@ from traywise.figures.columns import column_names
 from traywise.figures.style import GREY, SMALL, TEXT, Canvas, Entry
 from traywise.flowsheets.diagrams.labels import fraction_unit, with_unit
 from traywise.flowsheets.diagrams.mccabe_thiele import SCALES
+from traywise.flowsheets.results.record import Record
 from traywise.models.core.errors import InvalidInput
 from traywise.models.schema.inputs import match
 from traywise.models.schema.quantities import from_si
-from traywise.result import Result
 
 PANELS = ("temperature", "pressure", "flows", "x", "y")
 MOST_COMPONENTS = 10
@@ -25,7 +25,7 @@ _Stages = Sequence[Mapping[str, Any]]
 
 
 def draw_profiles(
-    result: Result,
+    result: Record,
     column: str | None,
     canvas: Canvas,
     panels: Sequence[str] | None = None,
@@ -33,7 +33,7 @@ def draw_profiles(
     scale: str | None = None,
 ) -> list[Axes]:
     """A row of panels for each column."""
-    names, data = column_names(result, column), result._data
+    names, data = column_names(result, column), result.data
     tables = [data["units"][name]["stages"] for name in names]
     panels = _panels(tables, panels)
     scale = scale if scale is None else match(str(scale), SCALES, "a scale", ("scale",))

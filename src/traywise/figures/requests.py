@@ -62,7 +62,7 @@ def _read(word: str, kinds: Sequence[str]) -> Request:
 
 
 def write_figures(requests: Sequence[Request], answer: Any) -> None:
-    """From a Result or a sweep's table. A figure that cannot be drawn is refused last."""
+    """Draw them from a result or a sweep's table. A figure that cannot be drawn is refused last."""
     refusals = []
     for request in requests:
         from traywise.figures.files import render
@@ -82,10 +82,10 @@ def write_figures(requests: Sequence[Request], answer: Any) -> None:
 
 def _figure(request: Request, answer: Any) -> Any:
     from traywise.figures.style import Canvas, figure_of
-    from traywise.result import Result
+    from traywise.flowsheets.results.record import Record
 
     kind, name = request.kind, request.name
-    if not isinstance(answer, Result):
+    if not isinstance(answer, Record):
         from traywise.figures.sweep import draw_sweep
         from traywise.flowsheets.studies.sweep.table import Results
 
@@ -99,12 +99,12 @@ def _figure(request: Request, answer: Any) -> Any:
     from traywise.figures.stages import draw_stages
 
     if kind is None:
-        columns = sum("stages" in unit for unit in answer._data["units"].values())
+        columns = sum("stages" in unit for unit in answer.data["units"].values())
         kind = (
             "flowsheet" if not columns else "mccabe_thiele" if columns == 1 or is_loop(answer) else "profiles"
         )
     if kind == "flowsheet":
-        return flowsheet_figure(answer._data)
+        return flowsheet_figure(answer.data)
     if kind in ("profiles", "stages"):
         return figure_of((draw_profiles if kind == "profiles" else draw_stages)(answer, name, Canvas())[0])
     diagram = mccabe_thiele_of(answer, name) if kind == "mccabe_thiele" else ponchon_savarit_of(answer, name)

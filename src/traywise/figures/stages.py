@@ -13,24 +13,24 @@ from traywise.flowsheets.diagrams.cost_curve import Priced, priced_columns, why_
 from traywise.flowsheets.diagrams.labels import figures, symbol, with_unit
 from traywise.flowsheets.diagrams.mccabe_thiele import title_of
 from traywise.flowsheets.diagrams.trade_off import trade_off
+from traywise.flowsheets.results.record import Record
 from traywise.models.schema.quantities import from_si
-from traywise.result import Result
 
 _THIS: dict[str, Any] = {"marker": "D", "markersize": 6, "markerfacecolor": ORANGE, "markeredgecolor": INK}
 _THIS |= {"linestyle": "none", "zorder": 5, "gid": "this"}
 _MINIMUM: dict[str, Any] = {"color": PURPLE, "linewidth": 1.2, "linestyle": (0, (4, 2)), "gid": "limiting"}
 
 
-def draw_stages(result: Result, column: str | None, canvas: Canvas, cost: bool | None = None) -> list[Axes]:
+def draw_stages(result: Record, column: str | None, canvas: Canvas, cost: bool | None = None) -> list[Axes]:
     plant, snapshot, unit = one_column(result, column)
     trade = trade_off(plant, snapshot, unit)
     curve = trade.curve()
     priced = []
     if cost or (cost is None and not why_no_costs(plant)):
-        priced = priced_columns(plant, result._folder, trade, curve)
+        priced = priced_columns(plant, result.folder, trade, curve)
     axes = canvas.axes(1 + bool(priced), 1, (5.6, 6.8 if priced else 4.4), sharex=True)
 
-    flow_unit = result._data["display_units"]["molar_flow"] if trade.agent else ""
+    flow_unit = result.data["display_units"]["molar_flow"] if trade.agent else ""
     factor = from_si(1.0, flow_unit, "molar_flow") if trade.agent else 1.0
     minimum, rate, own = factor * trade.minimum, factor * trade.rate, unit.config.trays + trade.end_stages
     rates, counts = factor * np.array([each[0] for each in curve]), np.array([each[1][0] for each in curve])
@@ -70,11 +70,11 @@ def draw_stages(result: Result, column: str | None, canvas: Canvas, cost: bool |
 
 
 def _costs(
-    ax: Axes, result: Result, priced: list[Priced], rates: np.ndarray, marks: tuple[float, float], name: str
+    ax: Axes, result: Record, priced: list[Priced], rates: np.ndarray, marks: tuple[float, float], name: str
 ) -> list[Entry]:
-    unit = result._data["display_units"]["annual_cost"]
+    unit = result.data["display_units"]["annual_cost"]
     annual, operating = from_si(np.array([[p.annual, p.operating] for p in priced]).T, unit, "annual_cost")
-    own = from_si(result._data["costs"]["annual"], unit, "annual_cost")
+    own = from_si(result.data["costs"]["annual"], unit, "annual_cost")
     size, prefix = (1e6, "million ") if own >= 2e6 else (1e3, "thousand ") if own >= 2e3 else (1.0, "")
     entries: list[Entry] = []
     for n, (label, values) in enumerate(

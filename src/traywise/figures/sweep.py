@@ -16,9 +16,10 @@ from traywise.figures import style
 from traywise.figures.style import INK, NORMAL, SMALL, TEXT, Canvas, Entry
 from traywise.flowsheets.diagrams.labels import figures, fraction_unit, symbol, with_unit
 from traywise.models.core.errors import InvalidInput
-from traywise.models.core.paths import DIMENSIONS, key_of, parse_path
+from traywise.models.core.paths import key_of, parse_path
 from traywise.models.schema.inputs import match
 from traywise.models.schema.quantities import SI_UNITS, from_si
+from traywise.tables.result import dimension_of
 
 KINDS = ("curves", "map")
 MOST_PANELS = 12
@@ -50,7 +51,7 @@ class _Table:
         path: tuple[str, ...] = ("", "")
         with suppress(InvalidInput):
             path = (*parse_path(name), "")[:3]
-        dimension = DIMENSIONS.get(key_of(path), "dimensionless")
+        dimension = dimension_of({}, key_of(path))
         dimension, unit = self.known.get("units", {}).get(name, (dimension, SI_UNITS[dimension]))
         if not unit and path[1] == "mole_fractions":
             factor, unit = fraction_unit(np.max(values[np.isfinite(values)], initial=0))

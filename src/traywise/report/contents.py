@@ -24,7 +24,7 @@ class Contents:
     asked: Mapping[str, Any] | None = None
     """The case as the user gave it, with its study. Without it, the inputs are those of the solved case."""
     drawn: Any = None
-    """The Result, or the DataFrame of a sweep, that has the figures."""
+    """The Record of a result, or the DataFrame of a sweep, that has the figures."""
     sweep: Table | None = None
     folder: pathlib.Path = pathlib.Path()
     """Where the files that the case names are."""

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
-from traywise.models.core.paths import DIMENSIONS
+from traywise.flowsheets.case.measures import measures_of, usual_measures
+from traywise.models.schema.inputs import Measure
 from traywise.models.schema.quantities import SI_UNITS, from_si
 
 Cell: TypeAlias = str | float | None
@@ -111,7 +112,7 @@ def unit_tables(result: Result) -> Iterator[Table]:
         shown_elsewhere = ("type", "stages", "tray_temperature") if stages else ("type",)
         own = {key: value for key, value in unit.items() if key not in shown_elsewhere}
         kind = unit.get("type", name)
-        yield replace(_listing(result, name if kind == name else f"{name} ({kind})", own), name=name)
+        yield replace(_listing(result, name if kind == name else f"{name} ({kind})", own, name), name=name)
         yield _records(result, f"{name}: stages", "stage", stages)
         for key, phase in (("x", "liquid"), ("y", "vapour")):
             fractions = [stage.get(key) or {} for stage in stages.values()]
@@ -260,48 +261,56 @@ def _keys(records: Mapping[str, Result], nested: bool) -> list[str]:
     return list(dict.fromkeys(k for k, v in pairs if v is not None and isinstance(v, Mapping) == nested))
 
 
-def _listing(result: Result, title: str, values: Result) -> Table:
-    """A row for each value, however deeply it is nested."""
+def _listing(result: Result, title: str, values: Result, owner: str = "") -> Table:
+    """A row for each value, however deeply it is nested. `owner` is the unit that the values are of."""
 
     def rows(label: str, key: str, value: Any) -> Iterator[list[Cell]]:
         if isinstance(value, Mapping):
             for part, item in value.items():
                 # Below a quantity come the user's own names, which may be spelt like a key.
-                if key in DIMENSIONS:
+                if key in _measures(result, owner):
                     yield from rows(f"{label}: {part}", key, item)
                 else:
                     yield from rows(f"{label}: {_words(part)}" if label else _words(part), part, item)
         elif value is not None:
             items = value if isinstance(value, list | tuple) else [value]
-            cells = [_convert(result, key, item) for item in items]
+            cells = [_convert(result, key, item, owner) for item in items]
             cell = cells[0] if len(cells) == 1 else ", ".join(map(format_cell, cells))
-            yield [Header(label, _unit(result, key)).label, cell]
+            yield [Header(label, _unit(result, key, owner)).label, cell]
 
     return Table(title, [Header("quantity"), Header("value")], list(rows("", "", values)))
 
 
-def in_user_units(result: Result, key: str, value: float) -> tuple[float, str]:
-    """A value of the quantity `key`, and its unit."""
-    return _convert(result, key, value), _unit(result, key)
+def in_user_units(result: Result, key: str, value: float, owner: str = "") -> tuple[float, str]:
+    """A value of the quantity `key`, and its unit. `owner` is the equipment that it is of, if any."""
+    return _convert(result, key, value, owner), _unit(result, key, owner)
+
+
+def dimension_of(result: Result, key: str, owner: str = "") -> str:
+    measure = _measures(result, owner).get(key)
+    return measure.dimension if measure else "dimensionless"
+
+
+def _measures(result: Result, owner: str) -> Mapping[str, Measure]:
+    return measures_of(result.get("case") or {}, owner) if owner else usual_measures()
 
 
 def _words(key: str) -> str:
     return _SPELLINGS.get(key) or str(key).replace("_", " ").replace("vapor", "vapour")
 
 
-def _unit(result: Result, key: str) -> str:
-    dimension = DIMENSIONS.get(key, "dimensionless")
+def _unit(result: Result, key: str, owner: str = "") -> str:
+    dimension = dimension_of(result, key, owner)
     # One purity given in ppm must not turn reflux ratios and tray numbers into ppm.
     if not SI_UNITS[dimension]:
         return _RATIOS.get(key, "")
     return (result.get("display_units") or {}).get(dimension) or SI_UNITS[dimension]
 
 
-def _convert(result: Result, key: str, value: Any) -> Any:
-    unit = _unit(result, key)
+def _convert(result: Result, key: str, value: Any, owner: str = "") -> Any:
+    unit = _unit(result, key, owner)
     if not unit or value is None or isinstance(value, str):
         return value
-    shown = from_si(value, unit, DIMENSIONS[key])
+    shown, zero = (from_si(number, unit, dimension_of(result, key, owner)) for number in (value, 0.0))
     # A unit with an offset turns rounding noise into a number: 0 °C must not read 5.68434e-14.
-    zero = from_si(0.0, unit, DIMENSIONS[key])
     return 0.0 if abs(shown) < 1e-12 * abs(zero) else shown

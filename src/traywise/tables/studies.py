@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from traywise.models.core.paths import DIMENSIONS, Path, format_path
+from traywise.models.core.paths import Path, format_path, key_of
 from traywise.models.schema.quantities import SI_UNITS, from_si
-from traywise.tables.result import Cell, Header, Result, Table, format_cell
+from traywise.tables.result import Cell, Header, Result, Table, dimension_of, format_cell
 
 
 class _Shown:
@@ -33,13 +33,19 @@ def optimum_tables(result: Result) -> Iterator[Table]:
     sense = "minimize" if "minimize" in optimum else "maximize"
     goal = _Shown(result, optimum["dimension"])
     rows: list[list[Cell]] = [[Header("objective", goal.unit).label, goal.value(optimum["objective"])]]
-    numbers = {format_path(path): (path[1], number) for path, number in _leaves(optimum["values"], ())}
+    numbers = {
+        format_path(path): (dimension_of(result, key_of(path), path[0]), number)
+        for path, number in _leaves(optimum["values"], ())
+    }
     for key in ("minimum_reflux", "minimum_flow"):
         if key in optimum:
             ratio = "R/Rmin" if key == "minimum_reflux" else "times the minimum"
-            numbers |= {key.replace("_", " "): (key, optimum[key]), ratio: ("", optimum["times_minimum"])}
-    for name, (key, number) in numbers.items():
-        shown = _Shown(result, DIMENSIONS.get(key))
+            numbers |= {
+                key.replace("_", " "): (dimension_of(result, key), optimum[key]),
+                ratio: ("", optimum["times_minimum"]),
+            }
+    for name, (dimension, number) in numbers.items():
+        shown = _Shown(result, dimension)
         rows.append([Header(name, shown.unit).label, shown.value(number)])
     note = "A local optimum."
     if optimum["search"] == "enumerated":

@@ -252,16 +252,16 @@ def test_an_added_constraint_holds_or_the_sweep_is_refused(sheet):
 
 
 def test_each_point_of_a_grid_is_one_step_from_the_last():
-    columns = points.grid({"a.q": [3, 1, 2], "a.trays": [5, 4, 6], "b.q": [1, 2], "c.q": [4, 2, 3, 1]})
-    backend = np.column_stack([c.values for c in columns])[solving_order(columns, is_grid=True)]
-    assert len(np.unique(backend, axis=0)) == 72
-    assert (np.abs(np.diff(backend, axis=0)).sum(axis=1) == 1).all()
-    assert np.count_nonzero(np.diff(backend[:, 1])) == 2
+    columns = points.grid({}, {"a.q": [3, 1, 2], "a.trays": [5, 4, 6], "b.q": [1, 2], "c.q": [4, 2, 3, 1]})
+    route = np.column_stack([c.values for c in columns])[solving_order(columns, is_grid=True)]
+    assert len(np.unique(route, axis=0)) == 72
+    assert (np.abs(np.diff(route, axis=0)).sum(axis=1) == 1).all()
+    assert np.count_nonzero(np.diff(route[:, 1])) == 2
 
 
 def test_scattered_cases_are_solved_near_each_other():
     values = np.random.default_rng(1).random((2000, 2))
-    order = solving_order(points.cases(pd.DataFrame(values, columns=["a.q", "b.q"])), is_grid=False)
+    order = solving_order(points.cases({}, pd.DataFrame(values, columns=["a.q", "b.q"])), is_grid=False)
     assert sorted(order) == list(range(2000))
     # The shortest tour of n random points in a unit square is about 0.71 sqrt(n); a random one, 0.52 n.
     assert np.linalg.norm(np.diff(values[order], axis=0), axis=1).sum() < 1.1 * 2000**0.5

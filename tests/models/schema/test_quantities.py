@@ -7,8 +7,8 @@ import sys
 import numpy as np
 import pytest
 
+from traywise.flowsheets.case.measures import usual_measures
 from traywise.models.core.errors import InvalidInput
-from traywise.models.core.paths import DIMENSIONS
 from traywise.models.schema.quantities import SI_UNITS, from_si, parse_quantity, to_si
 
 POUND, BTU, ATM = 0.45359237, 1055.05585262, 101325
@@ -116,7 +116,7 @@ def test_the_dimension_that_fits_is_taken_and_the_label_is_tidy():
 
 def test_si_units_parse_to_one():
     assert {parse_quantity(f"1 {unit}", dimension).value for dimension, unit in SI_UNITS.items()} == {1}
-    assert set(DIMENSIONS.values()) <= set(SI_UNITS)
+    assert {measure.dimension for measure in usual_measures().values()} <= set(SI_UNITS)
 
 
 def test_a_second_run_does_not_import_pint():

@@ -3,8 +3,8 @@
 import pickle
 import subprocess
 import sys
-from pathlib import Path
 
+import mixtures
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -12,10 +12,8 @@ import thermo
 from scipy.optimize import brentq, fsolve
 from thermo.interaction_parameters import IPDB
 
-from traywise.flowsheets.case.thermo import ThermoTable, build_mixture
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import symbols
-from traywise.models.schema.table import validate
 from traywise.models.thermo.flash import saturate
 
 R = 8.31446261815324
@@ -26,9 +24,7 @@ OIL = {"liquid_enthalpy": "400 * (T - 298)"}
 
 
 def build(model, components, enthalpy=False, **keys):
-    table = validate(ThermoTable, {"model": model, "components": components, **keys}, ("thermo",))
-    assert validate(ThermoTable, table.model_dump()) == table
-    return build_mixture(table, enthalpy=enthalpy, folder=Path())
+    return mixtures.mixture(model, components, enthalpy, **keys)
 
 
 def ln_k(mixture, T, x):
@@ -272,7 +268,7 @@ def pair(**numbers):
         ("nrtl", [], {"data": {"water": {"henry_constant": 1e5}}}, "under thermo.henry"),
         ("nrtl", [], pair(bij=1), "pairs.1.bji: missing"),
         ("nrtl", [], pair(bij=2e4, bji=0), "in K"),
-        ("nrtl", [], pair(kij=0), "choose srk or pr"),
+        ("nrtl", [], pair(kij=0), "choose pr or srk"),
         ("wilson", [], pair(bij=1, bji=1, alpha=0.3), "choose nrtl"),
         ("unifac", [], pair(bij=1, bji=1), "does not use it"),
         ("nrtl", [], {"kij": 0}, "does not use it"),
@@ -289,9 +285,10 @@ def test_refusals(model, extra, keys, message):
 def test_a_second_run_imports_no_databank():
     script = """
 import sys
-from traywise.flowsheets.case.thermo import ThermoTable, build_mixture
+from traywise.models.thermo.build import build_mixture, read_thermo
 for model in ("uniquac", "unifac"):
-    table = ThermoTable(model=model, components=["ethanol", "water", "2-pentanone", "CO2"], henry=["CO2"])
+    names = ["ethanol", "water", "2-pentanone", "CO2"]
+    table = read_thermo(dict(model=model, components=names, henry=["CO2"]))
     build_mixture(table, enthalpy=True, folder=".")
 """
     exec(script, {})

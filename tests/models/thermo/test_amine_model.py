@@ -4,11 +4,11 @@ import runpy
 from dataclasses import replace
 from pathlib import Path
 
+import mixtures
 import numpy as np
 import pytest
 from pyomo.core import Var, value
 
-from traywise.flowsheets.case.thermo import ThermoTable, build_mixture
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import symbols
 from traywise.models.thermo.electrolyte.species import FITTED, Equilibria
@@ -23,8 +23,7 @@ BAR = np.array([1e5])
 
 
 def build(components=NAMES, **keys):
-    table = ThermoTable(model="amine", components=components, **keys)
-    return build_mixture(table, enthalpy=True, folder=Path())
+    return mixtures.mixture("amine", components, **keys)
 
 
 @pytest.fixture(scope="module")

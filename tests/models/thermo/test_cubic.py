@@ -1,5 +1,6 @@
 """SRK and Peng-Robinson against the `thermo` library's, and the Pyomo expressions against the floats."""
 
+import mixtures
 import numpy as np
 import pytest
 from pyomo.core import Var, value
@@ -7,8 +8,6 @@ from thermo import PRMIX, SRKMIX
 
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import symbols
-from traywise.models.thermo.cubic.mixture import cubic_mixture
-from traywise.models.thermo.pure.components import Components
 
 NAMES = ["nitrogen", "methane", "propane", "decane"]
 PAIRS = {("nitrogen", "methane"): 0.03, ("decane", "nitrogen"): 0.11, ("methane", "propane"): -0.02}
@@ -16,8 +15,8 @@ KIJ = [[0, 0.03, 0, 0.11], [0.03, 0, -0.02, 0], [0, -0.02, 0, 0], [0.11, 0, 0, 0
 
 
 def build(kind, names, kij=0.0, pairs=None, enthalpy=True):
-    components = Components(names, {})
-    return cubic_mixture(kind, components, enthalpy=enthalpy, constants={}, kij=kij, pairs=pairs or {})
+    given = [{"components": list(pair), "kij": k} for pair, k in (pairs or {}).items()]
+    return mixtures.mixture(kind, names, enthalpy=enthalpy, kij=kij, pairs=given)
 
 
 def variables(numbers):

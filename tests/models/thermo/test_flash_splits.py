@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+import mixtures
 import numpy as np
 import pytest
 import thermo
 
 from traywise.models.thermo import flash
-from traywise.models.thermo.cubic.mixture import cubic_mixture
-from traywise.models.thermo.mixture import Mixture, Phase
+from traywise.models.thermo.mixture import Mixture
+from traywise.models.thermo.phase import Phase
 from traywise.models.thermo.pure.components import Components
 
 GAS = ["methane", "ethane", "propane", "butane", "dodecane"]
@@ -16,7 +17,7 @@ LPG = ["propane", "butane"]
 
 
 def build(names, kij=0.0):
-    return cubic_mixture("pr", Components(names, {}), enthalpy=True, constants={}, kij=kij, pairs={})
+    return mixtures.mixture("pr", names, kij=kij)
 
 
 def reference(mixture):
@@ -113,6 +114,7 @@ class Margules(Mixture):
     """Two liquids that boil at 340 and 360 K under 1 bar."""
 
     A: float
+    from_table = None
 
     def liquid(self, T, P, x, auxiliary=None):
         return Phase(self.A * (1 - x) ** 2 + 12 * (1 - np.array([340, 360]) / T) - np.log(P / 1e5))
@@ -126,7 +128,7 @@ class Margules(Mixture):
 
 @pytest.mark.parametrize("A", [-6.0, -2.0, 1.5, 1.98])
 def test_strongly_non_ideal_liquids_come_back_from_their_vapours(A):
-    mixture, P = Margules(names=("a", "b"), A=A), np.array([1e5])
+    mixture, P = Margules(components=Components(["a", "b"], {}), A=A), np.array([1e5])
     x = np.array([[v, 1 - v] for v in (1e-9, 0.02, 0.2, 0.45, 0.8, 0.99)])
     T, _, y = flash.saturate(mixture, P, x, 0.0)
     assert y == pytest.approx(x * np.exp(mixture.liquid(T, P, x).ln_phi), rel=1e-9)

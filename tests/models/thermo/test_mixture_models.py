@@ -3,17 +3,15 @@
 import pickle
 import subprocess
 import sys
-from pathlib import Path
 
 import casadi
+import mixtures
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from traywise.flowsheets.case.thermo import ThermoTable, build_mixture
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import symbols
-from traywise.models.schema.table import validate
 from traywise.models.thermo.mixture import LN_K_LIMIT
 
 WAGNER = "4890000 * exp(562.2/T * (-6.98273*(1 - T/562.2) + 1.33213*(1 - T/562.2)**1.5))"
@@ -23,9 +21,7 @@ ONE = np.ones(1)
 
 
 def build(model, components, enthalpy=False, **keys):
-    table = validate(ThermoTable, {"model": model, "components": components, **keys}, ("thermo",))
-    assert validate(ThermoTable, table.model_dump()) == table
-    return build_mixture(table, enthalpy=enthalpy, folder=Path())
+    return mixtures.mixture(model, components, enthalpy, **keys)
 
 
 def column(*values):
@@ -269,8 +265,8 @@ def test_a_second_run_does_not_import_the_databank(tmp_path, monkeypatch):
     build("raoult", ["benzene"], enthalpy=True)
     script = """
 import sys
-from traywise.flowsheets.case.thermo import ThermoTable, build_mixture
-build_mixture(ThermoTable(model="raoult", components=["benzene"]), enthalpy=True, folder=".")
+from traywise.models.thermo.build import build_mixture, read_thermo
+build_mixture(read_thermo(dict(model="raoult", components=["benzene"])), enthalpy=True, folder=".")
 print(sorted({"chemicals", "thermo", "pandas"} & set(sys.modules)))
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=tmp_path)

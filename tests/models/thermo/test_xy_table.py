@@ -1,10 +1,10 @@
 """Equilibrium from a table of measured points."""
 
+import mixtures
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from traywise.flowsheets.case.thermo import ThermoTable, build_mixture
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import symbols
 
@@ -22,8 +22,7 @@ AZEOTROPE = """x,y,T (K),hL (kJ/mol),hV (kJ/mol)
 
 def build(folder, text, enthalpy=False):
     (folder / "xy.csv").write_text(text)
-    table = ThermoTable(model="xy_table", components=["a", "b"], table="xy.csv")
-    return build_mixture(table, enthalpy=enthalpy, folder=folder)
+    return mixtures.mixture("xy_table", ["a", "b"], enthalpy, folder, table="xy.csv")
 
 
 def pair(first):

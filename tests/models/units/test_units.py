@@ -7,7 +7,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 from traywise import Flowsheet, Infeasible, InvalidInput
-from traywise.flowsheets.audit.flowsheet import audit
+from traywise.flowsheets.audit import audit
 
 CP, LATENT, BOILS = 100.0, 30e3, {"light": 350.0, "heavy": 500.0}
 DATA = {

@@ -1,36 +1,45 @@
-"""`[streams.NAME]`: a feed."""
+"""The table `[streams.NAME]`: a feed."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import Path
-from traywise.models.schema.inputs import FREE, Input, input_of, match_keys, on_its_basis
+from traywise.models.schema.inputs import FREE, Input, InputTable, Setting, match_keys, on_its_basis
 from traywise.models.schema.quantities import Quantity
-from traywise.models.schema.table import KeyTable, Located
-from traywise.models.thermo.mixture import Mixture
-from traywise.models.units.feed import COMPOSITIONS, Feed
-from traywise.models.units.unit import BuildContext
+from traywise.models.schema.table import Located
+from traywise.models.stream.paths import MEASURES
+from traywise.models.thermo.table import ThermoTable
 
 REST = "rest"
 STATES = ("temperature", "vapor_fraction", "q", "enthalpy")
+COMPOSITIONS = ("mole_fractions", "mass_fractions", "mole_ratios")
 
 
-class FeedTable(KeyTable):
-    flows: dict[str, Annotated[Any, input_of("flows")]] | None = None
-    flow: Annotated[Any, input_of("flow")] = None
-    mole_fractions: dict[str, Annotated[Any, input_of("mole_fractions", REST)]] | None = None
-    mass_fractions: dict[str, Annotated[Any, input_of("mass_fractions", REST)]] | None = None
-    mole_ratios: dict[str, Annotated[Any, input_of("mole_ratios", REST)]] | None = None
-    strength: Annotated[Any, input_of("strength")] = None
-    loading: dict[str, Annotated[Any, input_of("loading")]] = Field(default_factory=dict)
-    temperature: Annotated[Any, input_of("temperature")] = None
-    vapor_fraction: Annotated[Any, input_of("vapor_fraction")] = None
-    q: Annotated[Any, input_of("q")] = None
-    enthalpy: Annotated[Any, input_of("enthalpy")] = None
-    pressure: Annotated[Any, input_of("pressure")] = None
+def _or_rest(key: str) -> Input:
+    return replace(MEASURES[key], words=(FREE, REST))
+
+
+class FeedTable(InputTable):
+    """The amounts and the thermal state of a feed."""
+
+    RESULTS = MEASURES
+
+    flows: dict[str, Annotated[Any, MEASURES["flows"]]] | None = None
+    flow: Annotated[Any, MEASURES["flow"]] = None
+    mole_fractions: dict[str, Annotated[Any, _or_rest("mole_fractions")]] | None = None
+    mass_fractions: dict[str, Annotated[Any, _or_rest("mass_fractions")]] | None = None
+    mole_ratios: dict[str, Annotated[Any, _or_rest("mole_ratios")]] | None = None
+    strength: Annotated[Any, MEASURES["strength"]] = None
+    loading: dict[str, Annotated[Any, MEASURES["loading"]]] = Field(default_factory=dict)
+    temperature: Annotated[Any, MEASURES["temperature"]] = None
+    vapor_fraction: Annotated[Any, MEASURES["vapor_fraction"]] = None
+    q: Annotated[Any, MEASURES["q"]] = None
+    enthalpy: Annotated[Any, MEASURES["enthalpy"]] = None
+    pressure: Annotated[Any, MEASURES["pressure"]] = None
 
     @property
     def basis(self) -> str:
@@ -84,17 +93,16 @@ class FeedTable(KeyTable):
         if self.flows is None and self.strength is None:
             self._check_shares(where)
 
-    def check_state(self, name: str, model: str) -> None:
+    def check_state(self, name: str, thermo: ThermoTable) -> None:
         """Refuse a thermal state that the equilibrium model cannot turn into a q."""
-        refused = {"constant_alpha": ("temperature", "enthalpy"), "xy_table": ("temperature",)}
-        for key in refused.get(model, ()):
+        for key in thermo.REFUSED_STATES:
             if getattr(self, key) is not None:
                 raise Located(
                     ("streams", name, key),
-                    f"the model {model} cannot use it. Give q or vapor_fraction instead.",
+                    f"the model {thermo.model} cannot use it. Give q or vapor_fraction instead.",
                 )
 
-    def inputs(self) -> dict[Path, Input]:
+    def inputs(self) -> dict[Path, Setting]:
         given: dict[Path, Any] = {
             (key,): getattr(self, key) for key in ("flow", "strength", *STATES, "pressure")
         }
@@ -106,33 +114,6 @@ class FeedTable(KeyTable):
         rest = next((name for name, amount in self.amounts.items() if amount == REST), None)
         return rest, self.q is None or (self.q != FREE and 0 <= self.q.value <= 1)
 
-    def build(self, context: BuildContext) -> Feed:
-        if self.strength is not None and not context.mixture.roles:
-            raise InvalidInput(
-                f'streams.{context.name}.strength: it needs model = "amine". Give mass_fractions.'
-            )
-        match_keys(
-            self.loading, context.mixture.acid_gases(), "an acid gas", ("streams", context.name, "loading")
-        )
-        by_mass = any(path[0].startswith(("mass_", "strength")) for path in context.inputs)
-        return Feed(context, *self.structure(), self._molar_masses(context.mixture) if by_mass else None)
-
-    def _molar_masses(self, mixture: Mixture) -> np.ndarray | None:
-        """All of them if they can be had, so that every stream is reported by mass too."""
-        try:
-            return mixture.molar_masses()
-        except InvalidInput:
-            if self.strength is not None:
-                raise
-        needed = [
-            name
-            for name, amount in self.amounts.items()
-            if self.flows is None or on_its_basis(("flows",), amount) != ("flows",)
-        ]
-        # Any other is only ever multiplied by a share of zero.
-        return np.array(
-            [
-                mixture.components.constant(name, "molar_mass") if name in needed else 1.0
-                for name in mixture.names
-            ]
-        )
+    def with_variables(self, given: Mapping[Path, Any]) -> Self:
+        """The table itself: a feed finds its variables by path, since a flow by mass has another."""
+        return self

@@ -1,1 +1,0 @@
-"""The proof of an answer: balances and equilibrium on floats, apart from the Pyomo constraints."""
