@@ -38,3 +38,13 @@ def backend(request):
         return ipopt.choose(request.param)
     except ipopt.SolverUnavailable as error:
         (pytest.fail if os.environ.get("TRAYWISE_REQUIRE_ALL_SOLVERS") == "1" else pytest.skip)(str(error))
+
+
+@pytest.fixture(autouse=True)
+def forget_outside_classes():
+    """No test sees the units and property models that another has registered."""
+    from traywise.models.registry import PROPERTY_MODELS, UNITS
+
+    yield
+    UNITS.outside.clear()
+    PROPERTY_MODELS.outside.clear()

@@ -23,6 +23,10 @@ def read_thermo(data: Any, where: Path = ()) -> ThermoTable:
         raise Located((*where, "model"), f"missing. Add it. {suggest('', PROPERTY_MODELS.kinds())}")
     try:
         model = choose(data[key], PROPERTY_MODELS.kinds())
+    except InvalidInput as error:
+        outside = "" if str(error).endswith("?") else " Or install the package that offers it."
+        raise Located((*where, "model"), f"{error}{outside}") from None
+    try:
         table = PROPERTY_MODELS[model].Table
     except InvalidInput as error:
         raise Located((*where, "model"), str(error)) from None

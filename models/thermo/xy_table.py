@@ -26,6 +26,7 @@ from traywise.models.thermo.xy_data import read_xy_data
 class XYTable(Mixture):
     """K is the table's at the table's temperature, and rises with T so that the summation finds that.
 
+    >>> import pathlib
     >>> rows = ["x,y,T (K)", "0,0,384", "0.3,0.51,372", "0.6,0.79,362", "1,1,353"]
     >>> _ = pathlib.Path("xy.csv").write_text("\\n".join(rows))
     >>> thermo = {"model": "xy_table", "components": ["benzene", "toluene"], "table": "xy.csv"}

@@ -7,7 +7,7 @@ import cloudpickle
 
 from traywise.flowsheets.case.case import Case
 from traywise.models.core.errors import InvalidInput
-from traywise.models.registry import PROPERTY_MODELS, UNITS, register
+from traywise.models.registry import PROPERTY_MODELS, UNITS
 
 _FIX = "Sweep on one worker, or put the class in a package with an entry point, installed for every worker."
 
@@ -42,4 +42,4 @@ def unpack(packed: bytes) -> None:
             f"workers: a class of yours needs a module that they lack ({error}). {_FIX}"
         ) from None
     for cls in classes:
-        register(cls)
+        cls.registry.outside[cls.kind] = cls

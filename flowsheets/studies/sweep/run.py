@@ -7,10 +7,12 @@ import sys
 import threading
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from traywise.flowsheets.studies.sweep import extensions
 from traywise.flowsheets.studies.sweep.cluster import Cluster
 from traywise.flowsheets.studies.sweep.dispatch import Pool, dispatch
 from traywise.flowsheets.studies.sweep.journal import Journal
@@ -95,6 +97,7 @@ def _solve(
 ) -> Generator[tuple[int, Row], None, None]:
     job, point = study.job, study.results.point
     if len(order) and (scheduler or workers > 1):
+        job = replace(job, classes=extensions.pack(study.workspace.case()))
         pool: Pool = Cluster(job, scheduler) if scheduler else Processes(job, min(workers, len(order)))
         with closing(pool):
             yield from dispatch(pool, order, point)

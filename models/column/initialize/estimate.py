@@ -63,10 +63,14 @@ def _fed_profile(column: Column, mixture: Mixture) -> Profile:
 
 
 def _inlet_states(column: Column) -> list[State]:
-    """The inlets' values. One without a state counts as the phase that most of it would be in the column."""
+    """The inlets' values. One without a state is gas if alone at the bottom, or if most of it would boil."""
     states = [stream.values() for stream in column.inlets]
     for stream, state in zip(column.inlets, states):
-        if "vapor_fraction" not in stream.known:
+        if "vapor_fraction" in stream.known:
+            continue
+        if column.feeds_of(len(column.stages) - 1) == [stream]:
+            state.vapor_fraction = 1.0
+        else:
             P = column.pressures()[column.feed_stage(stream)]
             split = flash.flash_at_temperature(column.mixture, state.z, P, _temperature(column))
             state.vapor_fraction = float(split.extended_vapor_fraction > 0.5)

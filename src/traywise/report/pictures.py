@@ -17,12 +17,13 @@ WIDE = 7.0
 
 
 def diagram(contents: Contents) -> Markup | None:
-    """On a screen it scrolls rather than shrink until its text cannot be read."""
+    """The flowsheet diagram. On a screen it scrolls rather than shrink until its text cannot be read."""
     try:
         figure = flowsheet_figure({"case": contents.case, **contents.data})
-    except InvalidInput:
+    except InvalidInput as error:
         if "case" in contents.data:
-            raise
+            # As when a saved result names a class that is not installed here.
+            return Markup("<p>The flowsheet is not drawn. {}</p>").format(str(error))
         return None  # The case is whole only with the values of a sweep's point.
     width = 72 * figure.get_figwidth()
     frame = Markup('<div style="margin: auto; min-width: {:.0f}px; max-width: {:.0f}px">{}</div>')

@@ -3,6 +3,7 @@
 from math import exp, log
 
 import pytest
+from flowsheet_builders import ideal
 from pytest import approx
 from scipy.optimize import brentq
 
@@ -314,3 +315,12 @@ def test_bad_input_is_named(sheet, words):
 def test_what_a_unit_cannot_do_is_refused(sheet, words):
     with pytest.raises((Infeasible, InvalidInput), match=words):
         sheet.solve()
+
+
+def test_a_free_pump_efficiency_stays_below_one():
+    sheet = ideal().feed("low", flows={"a": "1 kg/s"}, temperature="300 K", pressure="1 bar")
+    keys = {"pressure_rise": "6 bar", "density": "1000 kg/m3", "efficiency": "free"}
+    sheet.pump("pump", inlet="low", outlet="high", **keys)
+    assert sheet.set("pump.work", "800 W").solve()["pump.efficiency"] == approx(0.75)
+    with pytest.raises(Infeasible, match=r"pump\.efficiency"):
+        sheet.set("pump.work", "400 W").solve()
