@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Block, ConcreteModel, Var
+from pyomo.core import Block, ConcreteModel, Constraint, Var
 
 from traywise.flowsheets.case.case import Case
 from traywise.flowsheets.case.topology import check_loops
@@ -71,7 +71,7 @@ class Assembly:
         for _ in self.units:
             for unit in self.units.values():
                 unit.propagate_unknowns()
-        self.generation = {name: dict(unit.generation()) for name, unit in self.units.items()}
+        self.generation = {name: dict(unit.generation() or {}) for name, unit in self.units.items()}
         """What each unit adds of each component."""
         check_loops(case.streams, case.units, case.thermo, self.generation)
         for unit in self.units.values():
@@ -103,6 +103,9 @@ class Assembly:
 def _check_complete(unit: Unit, generation: dict[str, Any]) -> None:
     """Refuse the usual slips in the class of a unit, which would else show as a wrong count of specs."""
     where = f"units.{unit.name}: the class {type(unit).__name__}"
+    for key, item in vars(unit).items():
+        if isinstance(item, Var | Constraint) and item.parent_block() is None:
+            raise InvalidInput(f"{where} has self.{key} outside the model. Write self.block.{key}.")
     for stream in (*unit.outlets, *unit.inner):
         for key, method in (("ln_z", "set_flows"), ("pressure", "set_state")):
             if key not in stream.definitions:

@@ -33,6 +33,7 @@ class Registry:
                 f'{cls.__name__}.kind: give the class a name for case files, as in kind = "my_model", '
                 "of small letters, digits and _."
             )
+        _check(cls)
         (self._own if cls.__module__.startswith(f"{self.package}.") else self.outside)[kind] = cls
 
     @cached_property
@@ -76,6 +77,7 @@ class Registry:
             raise InvalidInput(f"{problem} is no {self.what}. Derive it from its base in traywise.extend.")
         if vars(cls).get("kind") != point.name:
             raise InvalidInput(f'{problem} has another kind. Write kind = "{point.name}" in the class.')
+        _check(cls)
         return cls
 
     def offered_by(self, kind: str) -> str | None:
@@ -96,6 +98,14 @@ class Registry:
         sources[f"{kind}: {self.what}"] = origin
         if kind in self.built_in:
             warnings.append(f"The {self.what} {kind!r} is {origin}, not the one that comes with traywise.")
+
+
+def _check(cls: Any) -> None:
+    """Refuse a class whose `Table` is not derived from that of its base, or that its base finds at fault."""
+    base = next(parent for parent in reversed(cls.__mro__) if "registry" in vars(parent))
+    if not (isinstance(cls.Table, type) and issubclass(cls.Table, base.Table)):
+        raise InvalidInput(f"{cls.__name__}.Table: derive it from UnitTable, or from PropertyModel.Table.")
+    cls.check_class()
 
 
 def _package(point: metadata.EntryPoint) -> str:

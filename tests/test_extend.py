@@ -17,7 +17,7 @@ from plant_extras import ConversionReactor, RegularSolution
 from pytest import approx
 
 from traywise import Flowsheet, InvalidInput, Result, SolveFailed
-from traywise.extend import Inlet, Input, Outlet, PropertyModel, Unit, UnitTable, register
+from traywise.extend import Inlet, Input, Outlet, PropertyModel, Unit, UnitTable, exp, register
 
 PRESSURES = {"a": "2e5 * exp(3000 * (1/350 - 1/T))", "b": "0.5e5 * exp(3000 * (1/350 - 1/T))"}
 HEATS = {"liquid_enthalpy": "150 * (T - 300)", "vapor_enthalpy": "30000 + 100 * (T - 300)"}
@@ -130,6 +130,9 @@ def test_classes_that_were_only_registered_reach_the_workers(loop):
     class Local(ConversionReactor):
         kind = "conversion_reactor"
 
+        def generation(self):
+            return {name: rate * exp(0.0) for name, rate in super().generation().items()}
+
     check_sweep(loop.sweep(workers=2, progress=False))
 
 
@@ -183,7 +186,7 @@ def through(methods, kind="mine", **keys):
 
 def test_material_that_a_unit_does_not_declare_fails_the_audit():
     assert through({})["out.flow"] == approx(2)
-    with pytest.raises(SolveFailed, match=r"overall balance \(u"):
+    with pytest.raises(SolveFailed, match=r"overall balance \(u.*`generation` must"):
         through({}, kept=0.9)
 
 
@@ -212,6 +215,10 @@ def with_spare_variable(self):
         ({"build": lambda self: self.add_result("rate", 1)}, "'rate' is not a result"),
         ({"generation": lambda self: {"water": 1}}, "generates 'water', which is no component"),
         ({"build": with_spare_variable}, "1 more variables than equations"),
+        ({"build": lambda self: setattr(self, "x", pyo.Var())}, "Write self.block.x"),
+        ({"build": lambda self: self.outlets[0].set_state(pressure="1 bar", enthalpy=0)}, "not text"),
+        ({"Table": dict}, "derive it from UnitTable"),
+        ({"Table": UnitTable}, "annotate its ports"),
         ({"kind": "Not a name"}, "give the class a name"),
     ],
 )
@@ -226,3 +233,16 @@ def test_a_model_must_give_a_coefficient_for_each_component():
     sheet.feed("f", flows={"benzene": "1 mol/s"}, temperature="300 K", pressure="1 bar")
     with pytest.raises(InvalidInput, match="one entry for each of the 2 components"):
         sheet.valve("v", inlet="f", outlet="o", pressure="0.5 bar").solve()
+
+
+def test_a_model_without_coefficients_is_refused():
+    with pytest.raises(InvalidInput, match="neither ln_gamma nor ln_phi"):
+        register(type("Slip", (PropertyModel,), {"kind": "slip", "lngamma": None}))
+
+
+def test_a_recycle_without_a_pressure_of_its_own_has_the_feeds(loop):
+    slopes = loop.sensitivities(["recycle.pressure"], ["feed.pressure"])
+    assert slopes.iloc[0, 0] == approx(1)
+    result = loop.set("drum.pressure_drop", "0.1 bar").solve()
+    assert (result["charge.pressure"], result["recycle.pressure"]) == approx((1.5e5, 1.4e5))
+    assert any("recycle returns to tee at 140 kPa" in line for line in result.warnings)

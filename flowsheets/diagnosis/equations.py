@@ -7,6 +7,7 @@ import numpy as np
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.models.core.errors import InvalidInput, SolveFailed
 from traywise.models.core.findings import Findings
+from traywise.models.registry import UNITS
 from traywise.solvers.linear import dependent_rows, factorise
 from traywise.solvers.problem import Problem
 
@@ -41,6 +42,23 @@ def failure(problem: Problem, rejected: Findings | None = None, remark: str = ""
         )
     listed = "; ".join(f"{describe(problem.constraint(i))} ({violations[i]:.2g})" for i in worst)
     return SolveFailed(f"No convergence. {remark}{' ' * bool(remark)}The worst equations are {listed}.")
+
+
+def hints_for_authors(plant: FlowsheetModel, rejected: Findings | None) -> str:
+    """What the author of a unit should look at, after a failure."""
+    outside = [name for name, unit in plant.units.items() if unit.kind in UNITS.outside]
+    if not outside:
+        return ""
+    if rejected is None:
+        return (
+            f"For {' and '.join(outside)}, try other start values, and see that no outlet is empty "
+            "and no flow negative."
+        )
+    if rejected.fails("overall_balance"):
+        return "A unit's `generation` must return just what its `set_flows` add to the inlets' flows."
+    if rejected.fails("overall_energy"):
+        return "A unit's `add_energy` must total its outlets' F h less its inlets', with no heat of reaction."
+    return ""
 
 
 def check_determined(

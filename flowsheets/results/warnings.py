@@ -9,7 +9,8 @@ def find_warnings(plant: FlowsheetModel, evaluator: Evaluator | None = None) -> 
     """The warnings about the solution that stands in the model."""
     found, evaluator = list(plant.mixture.warnings), evaluator or Evaluator()
     for unit in plant.units.values():
-        found += [*unit.warnings(), *_mass_made(plant, unit, evaluator)]
+        own = unit.warnings() or []
+        found += [*([own] if isinstance(own, str) else own), *_mass_made(plant, unit, evaluator)]
     for column in plant.columns.values():
         found += column.sizing.warnings(evaluator) if column.sizing else []
     found += plant.costs.warnings(evaluator) if plant.costs else []

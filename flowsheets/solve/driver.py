@@ -16,7 +16,7 @@ from traywise.flowsheets.audit import audit
 from traywise.flowsheets.diagnosis.azeotropes import check_azeotropes
 from traywise.flowsheets.diagnosis.balances import check_independent, check_possible
 from traywise.flowsheets.diagnosis.count import miscount
-from traywise.flowsheets.diagnosis.equations import check_determined, failure
+from traywise.flowsheets.diagnosis.equations import check_determined, failure, hints_for_authors
 from traywise.flowsheets.diagnosis.equipment import check_equipment, check_solutions
 from traywise.flowsheets.diagnosis.limits import LimitSearch
 from traywise.flowsheets.diagnosis.phases import check_condensers, check_critical, check_two_phases
@@ -97,7 +97,12 @@ class Solver:
                 errors.append(error)
         # A branch that was not explored to its end leaves the question open.
         if failed := [error for error in errors if isinstance(error, SolveFailed)]:
-            remarks = [str(failed[0]), check_critical(plant, has_failed=True), azeotropes]
+            remarks = [
+                str(failed[0]),
+                check_critical(plant, has_failed=True),
+                azeotropes,
+                hints_for_authors(plant, self.rejected),
+            ]
             raise SolveFailed(" ".join(filter(None, remarks)))
         raise Infeasible(f"{min(errors, key=lambda error: getattr(error, 'miss', 0.0))} {azeotropes}".strip())
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from traywise.models.core.evaluate import value
+
 TOLERANCE = 1e-7
 ABSENT = 1e-90
 """A mole fraction below this is reported as zero."""
@@ -22,7 +24,7 @@ class Findings:
 
         An array of `errors` has a first axis for `stages`, if any, and may have a last one for components.
         """
-        errors = np.abs(errors)
+        errors = np.abs(value(errors))
         index = np.unravel_index(errors.argmax(), errors.shape) if errors.ndim else ()
         error = float(errors[index])
         error = np.inf if np.isnan(error) else error
@@ -54,6 +56,9 @@ class Findings:
             for kind, (e, place) in ranked
             if e > TOLERANCE
         ]
+
+    def fails(self, kind: str) -> bool:
+        return self.worst.get(kind, (0.0,))[0] > TOLERANCE
 
     def to_dict(self) -> dict[str, Any]:
         residuals = {kind: error for kind, (error, _) in self.worst.items()}

@@ -4,6 +4,7 @@ A correlation written with these serves both the Pyomo model and the numeric sta
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -27,21 +28,23 @@ def symbols(*items: Any) -> Array:
     return array
 
 
-def _either(numeric: Callable[[Any], Any], symbolic: Callable[[Any], Any]) -> Callable[[Array], Array]:
-    elementwise = np.frompyfunc(symbolic, 1, 1)
+@dataclass(frozen=True)
+class _Either:
+    """A function of one argument. It is no closure, so that a user's class that calls it can be pickled."""
 
-    def function(a: Array) -> Array:
+    numeric: Callable[[Any], Any]
+    symbolic: Callable[[Any], Any]
+
+    def __call__(self, a: Array) -> Array:
         if not is_symbolic(a):
-            return numeric(a)
-        return elementwise(a) if isinstance(a, np.ndarray) else symbolic(a)
-
-    return function
+            return self.numeric(a)
+        return np.frompyfunc(self.symbolic, 1, 1)(a) if isinstance(a, np.ndarray) else self.symbolic(a)
 
 
-exp = _either(np.exp, expr.exp)
-log = _either(np.log, expr.log)
-log10 = _either(np.log10, expr.log10)
-sqrt = _either(np.sqrt, expr.sqrt)
+exp = _Either(np.exp, expr.exp)
+log = _Either(np.log, expr.log)
+log10 = _Either(np.log10, expr.log10)
+sqrt = _Either(np.sqrt, expr.sqrt)
 
 
 def positive(a: Array) -> Array:

@@ -42,6 +42,10 @@ class Measure:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "dimension", named_dimension(self.dimension))
+        if not all(isinstance(end, int | float) for end in (self.low, self.high)):
+            raise InvalidInput(
+                f"the ends of a range are plain numbers in SI, not {self.low!r} and {self.high!r}."
+            )
         if not self.low < self.high:
             raise InvalidInput(
                 f"the low end of a range, {self.low}, must be below its high end, {self.high}."
@@ -210,7 +214,10 @@ def _defaults(table: type[InputTable]) -> dict[str, Any]:
     found = {}
     for key, marker in table.marked(Input).items():
         if isinstance(value := table.model_fields[key].default, str | int | float):
-            found[key] = marker.setting(value if isinstance(value, str) else marker.default(float(value)))
+            try:
+                found[key] = marker.setting(value if isinstance(value, str) else marker.default(float(value)))
+            except InvalidInput as error:
+                raise Located((key,), f"its default {error}") from None
     return found
 
 

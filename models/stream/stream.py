@@ -114,6 +114,8 @@ class Stream:
         others = {"temperature": temperature, "enthalpy": enthalpy, "vapor_fraction": vapor_fraction}
         if len(given := {key: item for key, item in others.items() if item is not None}) != 1:
             raise InvalidInput(f"the state of {self.name!r} takes a pressure and one of {', '.join(others)}.")
+        if any(isinstance(item, str) for item in (pressure, *given.values())):
+            raise InvalidInput(f"the state of {self.name!r} takes numbers in SI or expressions, not text.")
         self.define(pressure=pressure, **given)
         self.equilibrate()
 

@@ -70,6 +70,11 @@ class Mixture(ABC):
     ) -> "Mixture":
         """The mixture for a `Table`. `enthalpy` says whether any unit needs enthalpies."""
 
+    @classmethod
+    def check_class(cls) -> None:
+        """Refuse, as it is registered, a class that cannot be what its author meant."""
+        return
+
     @property
     def names(self) -> tuple[str, ...]:
         return self.components.names

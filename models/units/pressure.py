@@ -31,7 +31,7 @@ class PressureChangerTable(UnitTable):
 
 
 class OnePressureUnit(Unit):
-    """A unit whose outlets are at its input `pressure`, or else a rise or a drop from the lowest inlet's."""
+    """A unit whose outlets are at its input `pressure`, or else a rise or a drop from the inlet's."""
 
     def outlet_pressure(self, inlet: Any) -> Any:
         given = self.given
@@ -39,11 +39,14 @@ class OnePressureUnit(Unit):
             ("pressure",), inlet + given.get(("pressure_rise",), 0) - given.get(("pressure_drop",), 0)
         )
 
+    def inlet_pressure(self) -> float:
+        return float(self.inlets[0].pressure.value)
+
     def check_start(self, feeds: Collection[str], show: Show) -> None:
         check_drop(self, "pressure_drop", self.inlets[0], show)
 
     def audit(self, findings: Findings) -> None:
-        pressure = value(self.outlet_pressure(min(stream.pressure.value for stream in self.inlets)))
+        pressure = value(self.outlet_pressure(self.inlet_pressure()))
         for stream in self.outlets:
             findings.add("pressure", stream.pressure.value / pressure - 1, stream.name)
 

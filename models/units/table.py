@@ -59,6 +59,10 @@ class UnitTable(InputTable):
                 raise InvalidInput(f"{' and '.join(given)} each settle the same thing. Keep one.")
         return self
 
+    @classmethod
+    def has_ports(cls) -> bool:
+        return any(marker.what == "inlet" for marker in cls.marked(_Names).values())
+
     def _names(self, what: str) -> list[str]:
         values = [getattr(self, key) for key, marker in self.marked(_Names).items() if marker.what == what]
         return [name for value in values for name in ([value] if isinstance(value, str) else value or ())]

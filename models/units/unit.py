@@ -59,6 +59,14 @@ class Unit:
         self.duties: list[Any] = []
         self.inner: list[Stream] = []
 
+    @classmethod
+    def check_class(cls) -> None:
+        """Refuse, as it is registered, a class that no flowsheet could use."""
+        if not cls.Table.has_ports():
+            raise InvalidInput(
+                f"{cls.__name__}.Table: annotate its ports, as in inlet: Inlet and outlet: Outlet."
+            )
+
     @property
     def components(self) -> tuple[str, ...]:
         return self.mixture.names

@@ -34,6 +34,7 @@ class Builder:
         table: str | None = None,
         **keys: Any,
     ) -> None:
+        """An empty flowsheet. The keywords are the keys of `[thermo]`: `components`, and their `model`."""
         thermo = copy.deepcopy(_given(locals()))
         self._workspace = Workspace(
             {"title": thermo.pop("title", title), "thermo": thermo}, pathlib.Path.cwd()
@@ -67,7 +68,7 @@ class Builder:
 
     def unit(self, name: str, /, type: str, **keys: Any) -> Self:
         """Add a unit of any type, your own too, with the keys of `[units.NAME]`."""
-        return self._add("units", name, {"type": type, **keys})
+        return self._add("units", name, {"type": type, **{k: v for k, v in keys.items() if v is not None}})
 
     def column(
         self,
@@ -94,7 +95,8 @@ class Builder:
 
         `feeds` gives the tray of each feed, and `top` and `bottom` name the products. `condenser` is "none",
         "total" or "partial", and `reboiler` "none" or "partial". `energy` is "balance",
-        "constant_molar_overflow" or "isothermal".
+        "constant_molar_overflow" or "isothermal". Give its specs afterwards, one for each condenser, reboiler
+        and side draw, as in `set("NAME.reflux_ratio", 2)`.
         """
         return self.unit(name, "column", **_given(locals()))
 

@@ -77,19 +77,31 @@ class PropertyModel(IdealSolution):
         return [0.0] * len(y)
 
     @classmethod
+    def check_class(cls) -> None:
+        if cls.ln_gamma is PropertyModel.ln_gamma and cls.ln_phi is PropertyModel.ln_phi:
+            raise InvalidInput(
+                f"{cls.__name__} has neither ln_gamma nor ln_phi, so it would be Raoult's law."
+            )
+
+    @classmethod
     def from_table(cls, table: Any, components: Components, enthalpy: bool, folder: pathlib.Path) -> Mixture:
         pressures = vapor_pressures(table, components)
         return cls(table=table, vapor_pressures=pressures, **ideal_fields(table, components, enthalpy))
 
     def _coefficients(self, method: Callable[..., Sequence[Any]], T: Array, P: Array, z: Array) -> Array:
         """What `method` gives, with the components on the last axis."""
-        found = method(scalar(T), scalar(P), parts(z / total(z)))
-        if not isinstance(found, list | tuple) or len(found) != len(self.names):
+        try:
+            found = method(scalar(T), scalar(P), parts(z / total(z)))
+        except KeyError as error:
+            raise InvalidInput(
+                f"thermo: {type(self).__name__} looks up {error}. Add it to its table."
+            ) from error
+        if not isinstance(found, list | tuple | np.ndarray) or len(found) != len(self.names):
             raise InvalidInput(
                 f"thermo.model: {type(self).__name__}.{method.__name__} must return a list with one entry "
                 f"for each of the {len(self.names)} components."
             )
-        return columns(found, np.empty(np.broadcast_shapes(np.shape(T), np.shape(P), np.shape(z))))
+        return columns(list(found), np.empty(np.broadcast_shapes(np.shape(T), np.shape(P), np.shape(z))))
 
     def _departed(
         self, ideal: Phase, method: Callable[..., Sequence[Any]], T: Array, P: Array, z: Array

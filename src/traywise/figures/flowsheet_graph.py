@@ -6,6 +6,7 @@ from typing import Any
 from traywise.flowsheets.case.case import read_case
 from traywise.models.column.table import ColumnTable
 from traywise.models.core.errors import InvalidInput
+from traywise.models.phases import HEAT_SCALE
 from traywise.models.registry import UNITS
 from traywise.models.schema.inputs import FREE
 from traywise.tables.result import Result, in_user_units
@@ -91,6 +92,8 @@ def read_graph(result: Result) -> tuple[dict[str, Equipment], dict[str, Pipe]]:
             shown = flows if len(flows) <= MAX_MAKEUPS else {"in all": sum(flows.values())}
             unit.facts = [f"{_number(result, 'flow', flow)} {what}" for what, flow in shown.items()]
         else:
+            if abs(found.get("duty") or 0) < noise * HEAT_SCALE:
+                found = {**found, "duty": 0.0} if "duty" in found else found
             unit.facts = _facts(result, found, *cls.caption, owner=name)
     return units, pipes
 
