@@ -44,6 +44,9 @@ def nccc_stripper(trays: int = 12) -> dict[str, float]:
 
 if __name__ == "__main__":
     loadings = [0.10, 0.13, 0.16, 0.19, 0.22, 0.25, 0.28, 0.31]
-    print("mea_capture:", {a: round(q, 2) for a, q in zip(loadings, duty_against_lean_loading(loadings))})
+    print(
+        "mea_capture:",
+        {a: round(q, 2) for a, q in zip(loadings, duty_against_lean_loading(loadings), strict=True)},
+    )
     for name, figures in (("Andreasen", andreasen()), ("NCCC", nccc_stripper())):
         print(f"{name}:", {key: round(number, 3) for key, number in figures.items()})

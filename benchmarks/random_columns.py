@@ -64,7 +64,7 @@ class Dice:
         z = self.random.dirichlet(np.full(len(names), 2.0))
         if len(names) > 2 and self.chance(1 / 3):
             z[self.random.integers(len(names))] = self.decades(1e-9, 1e-4)
-        return dict(zip(names, (z / z.sum()).tolist()))
+        return dict(zip(names, (z / z.sum()).tolist(), strict=True))
 
 
 def _flows(fractions: dict[str, float], total: float) -> dict[str, str]:

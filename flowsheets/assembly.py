@@ -35,7 +35,7 @@ class Assembly:
         """The mixture on floats. The equations hold a copy with variables for the `parameters`."""
         self.model = model = ConcreteModel("traywise")
         model.thermo = Var([format_path(path[1:]) for path in paths])
-        self.parameters = dict(zip(paths, model.thermo.values()))
+        self.parameters = dict(zip(paths, model.thermo.values(), strict=True))
         symbolic = self.mixture
         if self.parameters:
             symbolic = symbolic.with_parameters({path[1:]: v for path, v in self.parameters.items()})

@@ -2,20 +2,22 @@
 
 import pathlib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Block, Constraint, Objective
+from pyomo.core import Block
 
+from traywise.flowsheets.additions import Additions
 from traywise.flowsheets.assembly import Assembly
 from traywise.flowsheets.case.case import Case
 from traywise.flowsheets.specs import Spec
 from traywise.models.core.errors import InvalidInput, suggest
 from traywise.models.core.evaluate import Evaluator
 from traywise.models.core.paths import Path, format_path, key_of, parse_path
-from traywise.models.schema.inputs import FREE, Measure, is_word, match, on_its_basis
+from traywise.models.schema.inputs import FREE, Measure, Setting, is_word, match, on_its_basis
 from traywise.models.schema.quantities import Quantity
 from traywise.models.stream.paths import BY_MASS, FRACTIONS, MEASURES, stream_paths, stream_quantity
 from traywise.models.stream.stream import THERMAL
@@ -44,11 +46,32 @@ class FlowsheetModel(Assembly):
         self.specs: dict[Path, Spec] = {}
         self.is_warm = False
         """Whether the variables hold a solution, of these values or earlier ones."""
-        self._own_rows = {id(row) for row in self.model.component_data_objects(Constraint)}
+        self.additions: Additions | None = None
+        """None until the user has had the Pyomo model."""
         self._system: System | None = None
         self._is_solving = False
         self._quantities: dict[Path, Any] = {}
         self.load(case, parameters)
+
+    def hand_over(self) -> None:
+        """Note the model as it is, before the user gets hold of it."""
+        self.additions = self.additions or Additions(self.model, self._quantities, self.inputs.values())
+
+    def without_bounds(self) -> Any:
+        """A stretch without the bounds that the user has set on the flowsheet's variables."""
+        return self.additions.without_bounds() if self.additions else nullcontext()
+
+    def changed_inputs(self) -> dict[Path, Setting]:
+        """The inputs that the user has fixed or freed in the Pyomo model, against what the case says."""
+        changed: dict[Path, Setting] = {}
+        for path, given in self.case.inputs().items() if self.additions else ():
+            variable, is_number = self.inputs[path], isinstance(given, Quantity)
+            if variable.fixed and variable.value not in (None, getattr(given, "value", None)):
+                like = given if isinstance(given, Quantity) else self.measure(path).default(0.0)
+                changed[path] = replace(like, value=float(variable.value))
+            elif is_number and not variable.fixed:
+                changed[path] = FREE
+        return changed
 
     def fits(self, case: Case, parameters: Mapping[Path, float | None]) -> bool:
         """Whether `load` can take these."""
@@ -65,15 +88,18 @@ class FlowsheetModel(Assembly):
             variable.fix(self._as_given.parameters()[path[1:]] if number is None else number)
         self.refresh_mixture()
         self.case, self.free_inputs = case, []
-        for path, given in case.inputs().items():
-            variable = self.inputs[path]
-            if isinstance(given, Quantity):
-                variable.bounds = (None, None)
-                variable.fix(given.value)
-            else:
-                variable.bounds = self.measure(path).low, self.measure(path).high
-                variable.unfix()
-                self.free_inputs.append(path)
+        with self.without_bounds():
+            for path, given in case.inputs().items():
+                variable = self.inputs[path]
+                if isinstance(given, Quantity):
+                    variable.bounds = (None, None)
+                    variable.fix(given.value)
+                else:
+                    variable.bounds = self.measure(path).low, self.measure(path).high
+                    variable.unfix()
+                    self.free_inputs.append(path)
+            if self.additions:
+                self.additions.note_inputs()
         for spec in self.specs.values():
             spec.equation.deactivate()
         for text, written in case.all_specs():
@@ -197,7 +223,7 @@ class FlowsheetModel(Assembly):
     def _of_stream(self, path: Path) -> Any:
         key = path[1]
         i = self.mixture.names.index(path[2]) if len(path) > 2 else 0
-        fed = [sum(flows) for flows in zip(*(feed.flows for feed in self.feeds.values()))]
+        fed = [sum(flows) for flows in zip(*(feed.flows for feed in self.feeds.values()), strict=True)]
         if key == "recovery" and isinstance(fed[i], float):
             raise InvalidInput(f"{path[2]} is in no feed, so it has no recovery.")
         masses = self.mixture.masses() if key in BY_MASS else []
@@ -207,7 +233,11 @@ class FlowsheetModel(Assembly):
         """A share of a stream as its part and the rest, so that neither is a small difference."""
         if path[0] in self.streams and path[1] in FRACTIONS:
             i, z = self.mixture.names.index(path[2]), self.streams[path[0]].state.z
-            parts = z if path[1] == "mole_fractions" else [a * m for a, m in zip(z, self.mixture.masses())]
+            parts = (
+                z
+                if path[1] == "mole_fractions"
+                else [a * m for a, m in zip(z, self.mixture.masses(), strict=True)]
+            )
             return (parts[i], sum(parts[:i] + parts[i + 1 :])) if len(parts) > 1 else None
         is_split = path[0] in self.products and len(self.products) > 1
         if path[1] == "recovery" and is_split and path[2] not in self.generated():
@@ -233,6 +263,9 @@ class FlowsheetModel(Assembly):
     @contextmanager
     def solving(self) -> Iterator[Problem]:
         """A stretch in which no equation is added or rewritten, so that `problem` need not look for one."""
+        if self.additions:
+            self.additions.check()
+            self.additions.start()
         problem, self._is_solving = self.problem(), True
         try:
             yield problem
@@ -241,11 +274,16 @@ class FlowsheetModel(Assembly):
 
     def added_rows(self) -> list[Any]:
         """The active specs, and the constraints and objectives that the user added."""
-        rows = self.model.component_data_objects((Constraint, Objective), active=True)
-        return [row for row in rows if id(row) not in self._own_rows]
+        return [spec.equation for spec in self.active_specs()] + (
+            self.additions.rows() if self.additions else []
+        )
+
+    def added_names(self) -> list[str]:
+        """What the user has added to the model or changed in it."""
+        return self.additions.names() if self.additions else []
 
     def has_additions(self) -> bool:
-        return len(self.added_rows()) > len(self.active_specs())
+        return bool(self.added_names())
 
     def default_specs(self) -> list[Any]:
         """One variable for each degree of freedom."""
@@ -253,13 +291,15 @@ class FlowsheetModel(Assembly):
         return [v for v in default_specs + list(self.inputs.values()) if not v.fixed]
 
     @contextmanager
-    def changed(self, *, fix: Any = (), deactivate: Any = ()) -> Iterator[Problem]:
-        """The problem with some variables held where they are, and some constraints left out."""
+    def changed(self, *, fix: Any = (), deactivate: Any = (), activate: Any = ()) -> Iterator[Problem]:
+        """The problem with some variables held where they are, and some constraints left out or put in."""
         fix, deactivate = list(fix), list(deactivate)
         for variable in fix:
             variable.fixed = True
         for row in deactivate:
             row.deactivate()
+        for row in activate:
+            row.activate()
         try:
             yield self.problem()
         finally:
@@ -267,6 +307,8 @@ class FlowsheetModel(Assembly):
                 variable.fixed = False
             for row in deactivate:
                 row.activate()
+            for row in activate:
+                row.deactivate()
 
 
 def _spelt(name: str, path: Path, known: list[Path]) -> Path:

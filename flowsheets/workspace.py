@@ -13,6 +13,7 @@ from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.summary import summarise
 from traywise.flowsheets.solve.driver import Solution, Solver
 from traywise.models.core.paths import Path
+from traywise.solvers.backends import Choice
 
 
 @dataclass
@@ -31,6 +32,20 @@ class Workspace:
     def set(self, path: Path, value: Any) -> None:
         self.data = with_setting(self.data, path, value)
 
+    def adopt_inputs(self) -> None:
+        """Write into the case the inputs that the user has fixed or freed in the Pyomo model."""
+        if self.built is not None and (changed := self.built.changed_inputs()):
+            for path, setting in changed.items():
+                self.set(path, setting)
+            # Back to what it was loaded with, so that a later `set` is not overruled.
+            self.built.load(self.built.case, self.built.loaded[1])
+
+    def warn_of_loss(self) -> None:
+        """Say what a new model will lack."""
+        if self.built is not None and (names := self.built.added_names()):
+            listed = ", ".join(names[:10]) + ", ..." * (len(names) > 10)
+            warnings.warn(f"The model was built anew, without what was added to it: {listed}.", stacklevel=4)
+
     def case(self) -> Case:
         return read_case(self.data)
 
@@ -45,15 +60,13 @@ class Workspace:
             plant.load(case, self.parameters)
         else:
             plant = FlowsheetModel(case, self.folder, self.parameters)
-            if old is not None and old.has_additions():
-                message = "The model was built anew, without the constraints that were added to it."
-                warnings.warn(message, stacklevel=3)
+            self.warn_of_loss()
             if old is not None and old.is_warm:
                 start_from(old, plant)
         self.built, plant.loaded = plant, (self.data, self.parameters)
         return plant
 
-    def solve(self, backend: str) -> Solution:
+    def solve(self, backend: Choice) -> Solution:
         return Solver(self.plant(), backend).run()
 
     def summary(self, solution: Solution) -> dict[str, Any]:

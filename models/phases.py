@@ -75,7 +75,7 @@ class Phases:
         if self.auxiliary:
             residuals = [r for phase in (liquid, vapor) if phase.residual is not None for r in phase.residual]
             thermo.auxiliary = equations(range(len(residuals)), map(self._auxiliary_row, count(), residuals))
-        return thermo, [a - b for a, b in zip(liquid.ln_phi.tolist(), vapor.ln_phi.tolist())]
+        return thermo, [a - b for a, b in zip(liquid.ln_phi.tolist(), vapor.ln_phi.tolist(), strict=True)]
 
     def _auxiliary_row(self, i: int, residual: Any) -> Any:
         return residual == 0
@@ -95,5 +95,5 @@ def load_phases(
     liquid, vapor = mixture.liquid(T, P, x), mixture.vapor(T, P, y)
     auxiliary = [phase.auxiliary for phase in (liquid, vapor) if phase.auxiliary is not None]
     heat = [phase.enthalpy for phase in (liquid, vapor) if phase.enthalpy is not None]
-    for place, row in zip(places, np.hstack([T, P, np.log(x), np.log(y), *auxiliary, *heat])):
+    for place, row in zip(places, np.hstack([T, P, np.log(x), np.log(y), *auxiliary, *heat]), strict=True):
         assign(place.variables, row)

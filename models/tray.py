@@ -48,7 +48,7 @@ class Tray(Phases):
         """y* = K x. On an ideal stage y* is y."""
         thermo, ln_k = self.properties()
         ln_k = [0.0 if i in self.dissolved else k for i, k in enumerate(ln_k)]
-        rows = (y == k + x for y, k, x in zip(ln_y_star, ln_k, self.ln_x))
+        rows = (y == k + x for y, k, x in zip(ln_y_star, ln_k, self.ln_x, strict=True))
         thermo.equilibrium = equations(self.mixture.names, rows)
 
     def murphree(self, efficiency: Sequence[Any], ln_y_star: Sequence[Any], y_below: Sequence[Any]) -> None:
@@ -57,7 +57,7 @@ class Tray(Phases):
             self.mixture.names,
             (
                 ln_y == log(E * exp(star) + (1 - E) * below)
-                for ln_y, E, star, below in zip(self.ln_y, efficiency, ln_y_star, y_below)
+                for ln_y, E, star, below in zip(self.ln_y, efficiency, ln_y_star, y_below, strict=True)
             ),
         )
 

@@ -44,7 +44,7 @@ class Mapped:
 
     def __call__(self, *inputs: np.ndarray) -> np.ndarray:
         """The nonzeros, instance by instance, in an array that the next call overwrites."""
-        for target, source in zip(self._inputs, inputs):
+        for target, source in zip(self._inputs, inputs, strict=True):
             target[:] = source
         self._run()
         return self._output

@@ -1,11 +1,13 @@
 """The IPOPT inside the CasADi wheel."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
 import casadi
 import numpy as np
 
+from traywise.solvers.backends import OptionsRefused
 from traywise.solvers.nlp import Outcome, ScaledNlp
 
 
@@ -64,10 +66,24 @@ def solve(nlp: ScaledNlp, options: dict[str, Any]) -> Outcome:
         "show_eval_warnings": False,
         "ipopt": options,
     }
-    solver = casadi.nlpsol("ipopt", "ipopt", {"x": u, "f": f(u), "g": g(u)}, settings)
-    answer = solver(
-        x0=nlp.start, lbx=nlp.low, ubx=nlp.high, lbg=nlp.problem.row_low, ubg=nlp.problem.row_high
-    )
+    try:
+        solver = casadi.nlpsol("ipopt", "ipopt", {"x": u, "f": f(u), "g": g(u)}, settings)
+        answer = solver(
+            x0=nlp.start, lbx=nlp.low, ubx=nlp.high, lbg=nlp.problem.row_low, ubg=nlp.problem.row_high
+        )
+    except RuntimeError as error:
+        if "KeyboardInterrupt" in str(error):
+            raise KeyboardInterrupt from None
+        if re.search(r"(?i)ipopt option|invalid options|type mismatch|is_(int|double|string)\(", str(error)):
+            raise OptionsRefused from None
+        raise
     stats = solver.stats()
-    x = answer["x"].full().ravel() * nlp.scale
-    return Outcome(x, stats["success"], stats["iter_count"], stats["return_status"].replace("_", " "))
+    if stats["return_status"] == "NonIpopt_Exception_Thrown":
+        raise KeyboardInterrupt  # CasADi lets no other exception through IPOPT.
+    if stats["return_status"] == "Invalid_Option":
+        raise OptionsRefused
+    x, of_rows, of_bounds = (answer[key].full().ravel() for key in ("x", "lam_g", "lam_x"))
+    message = stats["return_status"].replace("_", " ")
+    return Outcome(
+        x * nlp.scale, stats["success"], stats["iter_count"], message, nlp.prices(of_rows, of_bounds)
+    )

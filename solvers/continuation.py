@@ -50,7 +50,7 @@ class Follower:
         # A flow that vanishes takes its logarithms with it, so a path ends a little short of its bound.
         slack = 1e-7 * problem.scales(x, problem.entries(x))
         self._ends = np.full((2, len(problem.system.symbols)), [[-np.inf], [np.inf]])
-        for end, bound, sign in zip(self._ends, (low, high), (-1, 1)):
+        for end, bound, sign in zip(self._ends, (low, high), (-1, 1), strict=True):
             with np.errstate(invalid="ignore"):
                 room = np.maximum(sign * (bound - x) * (1 - NEAR_BOUND), slack)
             end[problem.columns] = x + sign * room

@@ -1,18 +1,35 @@
 """IPOPT by any of three backends, with the same options."""
 
+import importlib.util
+import re
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from traywise.solvers import bundled, executable
-from traywise.solvers.backends import Backend
+from traywise.solvers.backends import (
+    Backend,
+    Choice,
+    Ipopt,
+    OptionsRefused,
+    SolverUnavailable,
+    refused_options,
+)
+from traywise.solvers.interrupt import interruptible
 from traywise.solvers.nlp import Outcome, ScaledNlp
 from traywise.solvers.problem import ACCEPTABLE, TOLERANCE, Problem
 
 BACKENDS = tuple(backend.value for backend in Backend)
 
-_COMMON = {"print_level": 0, "sb": "yes", "nlp_scaling_method": "none", "bound_relax_factor": 0.0}
+_COMMON = {
+    "print_level": 0,
+    "sb": "yes",
+    "nlp_scaling_method": "none",
+    "bound_relax_factor": 0.0,
+    # Else a stray ipopt.opt in the working folder is read.
+    "option_file_name": "",
+}
 _SQUARE = {
     "tol": TOLERANCE,
     "constr_viol_tol": TOLERANCE,
@@ -32,28 +49,27 @@ _OPTIMISING = {
 }
 
 
-class SolverUnavailable(ValueError):
-    """The backend that was asked for is unknown or not installed."""
-
-
 @cache
-def _has_cyipopt() -> bool:
+def _cyipopt_problem() -> str | None:
+    """Why cyipopt cannot be used, if it cannot."""
     try:
         import cyipopt  # noqa: F401
-    except ImportError:
-        return False
-    return True
+    except (ImportError, OSError) as error:
+        if importlib.util.find_spec("cyipopt") is None:
+            return 'cyipopt is not installed. Install the "cyipopt" extra'
+        return f"cyipopt is installed but does not load ({error}). Build it again"
+    return None
 
 
-def choose(backend: str) -> str:
-    """The backend that `backend` stands for on this machine."""
-    backend = str(backend).lower()
+def choose(choice: Choice) -> str:
+    """The backend that `choice` stands for on this machine."""
+    backend = str(choice.backend if isinstance(choice, Ipopt) else choice).lower()
     if backend not in BACKENDS:
         raise SolverUnavailable(f"{backend!r} is not a solver. Choose from: {', '.join(BACKENDS)}.")
     if backend == "auto":
-        return "cyipopt" if _has_cyipopt() else "bundled"
-    if backend == "cyipopt" and not _has_cyipopt():
-        raise SolverUnavailable('cyipopt is not installed. Install the "cyipopt" extra, or choose "bundled".')
+        return "bundled" if _cyipopt_problem() else "cyipopt"
+    if backend == "cyipopt" and (problem := _cyipopt_problem()):
+        raise SolverUnavailable(f'{problem}, or choose "bundled".')
     if backend == "executable" and not executable.find():
         raise SolverUnavailable(
             'no ipopt program was found. Put it on the PATH, name it in TRAYWISE_IPOPT, or choose "bundled".'
@@ -61,17 +77,38 @@ def choose(backend: str) -> str:
     return backend
 
 
+def _given_options(choice: Choice) -> dict[str, Any]:
+    given = dict(choice.options) if isinstance(choice, Ipopt) else {}
+    for name, setting in given.items():
+        is_plain = isinstance(setting, str | int | float) and not isinstance(setting, bool)
+        if not (is_plain and re.fullmatch(r"\w[\w.]{0,99}", str(name)) and len(str(setting)) <= 1000):
+            raise refused_options({str(name)[:100]: str(setting)[:100]})
+    return given
+
+
 def solve(
-    problem: Problem, x: np.ndarray, backend: str, iterations: int, weight: float | None = None
+    problem: Problem,
+    x: np.ndarray,
+    choice: Choice,
+    iterations: int,
+    weight: float | None = None,
+    keep_bounds: bool = False,
 ) -> Outcome:
-    """Run IPOPT from `x`. The objective's `weight` is by default one that makes its gradient of order one."""
+    """Run IPOPT from `x`. The objective's `weight` is by default one that makes its gradient of order one.
+
+    A square problem is solved without its bounds, unless `keep_bounds`.
+    """
     if not np.isfinite(problem.residuals(x)).all():
         return Outcome(x, False, 0, "the equations cannot be evaluated at the start")
-    with np.errstate(all="ignore"):
-        nlp = ScaledNlp(problem, x, weight)
-        options = _COMMON | (_SQUARE if nlp.square else _OPTIMISING) | {"max_iter": iterations}
-        run = {"cyipopt": _cyipopt, "bundled": bundled.solve, "executable": executable.solve}[choose(backend)]
-        return run(nlp, options)
+    given = _given_options(choice)
+    with np.errstate(all="ignore"), interruptible():
+        nlp = ScaledNlp(problem, x, weight, keep_bounds)
+        options = _COMMON | (_SQUARE if problem.is_square else _OPTIMISING) | {"max_iter": iterations} | given
+        run = {"cyipopt": _cyipopt, "bundled": bundled.solve, "executable": executable.solve}[choose(choice)]
+        try:
+            return run(nlp, options)
+        except OptionsRefused:
+            raise refused_options(given or options) from None
 
 
 class _Counted:
@@ -95,7 +132,16 @@ def _cyipopt(nlp: ScaledNlp, options: dict[str, Any]) -> Outcome:
         problem.size, len(problem.rows), counted, nlp.low, nlp.high, problem.row_low, problem.row_high
     )
     for name, setting in options.items():
-        solver.add_option(name, setting)
+        try:
+            solver.add_option(name, setting)
+        except (TypeError, OverflowError):
+            try:
+                solver.add_option(name, float(setting))
+            except (TypeError, ValueError):
+                raise OptionsRefused from None
     u, report = solver.solve(nlp.start)
+    if report["status"] == -12:
+        raise OptionsRefused
     converged = report["status"] in (0, 1, 6)  # Solved, acceptable, or feasible if square.
-    return Outcome(u * nlp.scale, converged, counted.iterations, report["status_msg"].decode())
+    prices = nlp.prices(report["mult_g"], report["mult_x_U"] - report["mult_x_L"])
+    return Outcome(u * nlp.scale, converged, counted.iterations, report["status_msg"].decode(), prices)

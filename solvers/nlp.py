@@ -15,6 +15,8 @@ class Outcome:
     converged: bool
     iterations: int
     message: str
+    prices: tuple[np.ndarray, np.ndarray] | None = None
+    """The objective's change per unit rise in the limit of each residual, and in each variable's bound."""
 
 
 class ScaledNlp:
@@ -24,10 +26,14 @@ class ScaledNlp:
     solution may lie on a bound, which a barrier method never reaches.
     """
 
-    def __init__(self, problem: Problem, x: np.ndarray, weight: float | None = None) -> None:
+    def __init__(
+        self, problem: Problem, x: np.ndarray, weight: float | None = None, keep_bounds: bool = False
+    ) -> None:
         self.problem = problem
-        self.square = problem.is_square
+        self.square = problem.is_square and not keep_bounds
         self.scale = problem.scales(x, problem.entries(x))
+        for column, factor in problem.variable_factors().items():
+            self.scale[column] = 1 / factor
         self.start = x / self.scale
         unbounded = np.full(problem.size, np.inf)
         low, high = (-unbounded, unbounded) if self.square else problem.bounds()
@@ -35,6 +41,11 @@ class ScaledNlp:
         self.weight = weight or 1 / (np.abs(problem.gradient(x) * self.scale).max() or 1.0)
         none = np.zeros(0, dtype=int)
         self._pairs = (none, none) if self.square else problem.hessian_pattern()
+
+    def prices(self, of_rows: np.ndarray, of_bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """`Outcome.prices`, from the multipliers of the scaled problem."""
+        per = -self.problem.sense / self.weight
+        return per * of_rows * self.problem.row_factors, per * of_bounds / self.scale
 
     def objective(self, u: np.ndarray) -> float:
         return self.weight * self.problem.objective(u * self.scale)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from traywise.solvers import sparse
+from traywise.solvers.suffixes import scaling_factors
 from traywise.solvers.system import System
 from traywise.solvers.tape import UnsupportedModel
 
@@ -27,7 +28,6 @@ class Problem:
         self.objective_row = objectives[0] if objectives else None
         self.sense = float(system.rows[objectives[0]].sense) if objectives else 1.0
         self.rows = np.setdiff1d(np.flatnonzero(is_active), objectives)
-        self.row_low, self.row_high = system.bounds()[:, self.rows]
 
         used = np.zeros(len(system.symbols), dtype=bool)
         used[system.jacobian_columns[is_active[system.jacobian_rows]]] = True
@@ -36,9 +36,17 @@ class Problem:
         self.row_of = _inverse(self.rows, len(system.rows))
         self.column_of = _inverse(self.columns, len(system.symbols))
 
+        self.row_factors = np.ones(len(self.rows))
+        """Each residual is multiplied by the model's `scaling_factor` for its constraint."""
+        for component, factor in scaling_factors(system.model):
+            if (row := self.row(component)) >= 0:
+                self.row_factors[row] = factor
+        self.row_low, self.row_high = system.bounds()[:, self.rows] * self.row_factors
+
         rows, columns = self.row_of[system.jacobian_rows], self.column_of[system.jacobian_columns]
         self._entries = system.by_column[((rows >= 0) & (columns >= 0))[system.by_column]]
         self.entry_rows, self.entry_columns = rows[self._entries], columns[self._entries]
+        self._entry_factors = self.row_factors[self.entry_rows]
         self._starts = np.searchsorted(self.entry_columns, np.arange(self.size + 1))
         self._gradient = np.flatnonzero((system.jacobian_rows == self.objective_row) & (columns >= 0))
         self.reload()
@@ -86,12 +94,17 @@ class Problem:
         row = self.system.row_index.get(id(constraint))
         return -1 if row is None else int(self.row_of[row])
 
+    def variable_factors(self) -> dict[int, float]:
+        """The model's `scaling_factor` of each free variable that has one, by column."""
+        found = {self.column(component): factor for component, factor in scaling_factors(self.system.model)}
+        return {column: factor for column, factor in found.items() if column >= 0}
+
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
         low, high = np.array([self.system.symbols[i].bounds for i in self.columns], dtype=float).T
         return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
 
     def residuals(self, x: np.ndarray) -> np.ndarray:
-        return self.system.residuals(self.symbols(x))[self.rows]
+        return self.system.residuals(self.symbols(x))[self.rows] * self.row_factors
 
     def violations(self, x: np.ndarray) -> np.ndarray:
         """How far each constraint is from being met; infinite where it cannot be evaluated."""
@@ -101,7 +114,7 @@ class Problem:
 
     def entries(self, x: np.ndarray) -> np.ndarray:
         """The Jacobian's nonzeros, column by column."""
-        return self.system.jacobian(self.symbols(x))[self._entries]
+        return self.system.jacobian(self.symbols(x))[self._entries] * self._entry_factors
 
     def matrix(self, entries: np.ndarray) -> Any:
         return sparse.csc_array((entries, self.entry_rows, self._starts), shape=(len(self.rows), self.size))
@@ -139,7 +152,7 @@ class Problem:
     def hessian(self, x: np.ndarray, weight: float, multipliers: np.ndarray) -> np.ndarray:
         kept, slots, pairs = self._hessian_layout
         everything = np.zeros(len(self.system.rows))
-        everything[self.rows] = multipliers
+        everything[self.rows] = multipliers * self.row_factors
         if self.objective_row is not None:
             everything[self.objective_row] = self.sense * weight
         return np.bincount(slots, self.system.hessian(self.symbols(x), everything)[kept], len(pairs))

@@ -78,7 +78,7 @@ class System:
     def store(self, values: np.ndarray, which: np.ndarray) -> None:
         """Write `values` to the model's symbols with the numbers `which`."""
         symbols = self.symbols
-        for i, number in zip(which.tolist(), values.tolist()):
+        for i, number in zip(which.tolist(), values.tolist(), strict=True):
             symbols[i].set_value(number, True)
 
     def residuals(self, w: np.ndarray) -> np.ndarray:

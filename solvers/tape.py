@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any, TypeAlias
 
 import casadi
@@ -28,7 +29,11 @@ _BY_CLASS = (
     (nodes.PowExpression, "pow"),
     (nodes.UnaryFunctionExpression, "function"),
     (nodes.Expr_ifExpression, "if"),
-    (relational_expr.InequalityExpression, "le"),
+    (nodes.MaxExpression, "max"),
+    (nodes.MinExpression, "min"),
+    (relational_expr.InequalityExpression, "comparison"),
+    (relational_expr.RangedExpression, "comparison"),
+    (relational_expr.EqualityExpression, "eq"),
 )
 _FUNCTIONS = "exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -38,7 +43,15 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "div": operator.truediv,
     "neg": operator.neg,
     "pow": operator.pow,
-    "le": operator.le,
+    "eq": operator.eq,
+    "<=": operator.le,
+    "<": operator.lt,
+    "<= <=": lambda low, x, high: casadi.logic_and(low <= x, x <= high),
+    "<= <": lambda low, x, high: casadi.logic_and(low <= x, x < high),
+    "< <=": lambda low, x, high: casadi.logic_and(low < x, x <= high),
+    "< <": lambda low, x, high: casadi.logic_and(low < x, x < high),
+    "max": lambda *terms: reduce(casadi.fmax, terms),
+    "min": lambda *terms: reduce(casadi.fmin, terms),
     "if": casadi.if_else,
     "abs": casadi.fabs,
     **{name: getattr(casadi, name) for name in _FUNCTIONS.split()},
@@ -56,7 +69,12 @@ def _classify(node: Any) -> str:
     for base, kind in _BY_CLASS:
         if isinstance(node, base):
             return kind
-    raise UnsupportedModel(f"{node.getname()} cannot be differentiated")
+    raise UnsupportedModel(f"{str(node)[:80]} cannot be differentiated")
+
+
+def _signs(comparison: Any) -> str:
+    strict = comparison.strict
+    return " ".join("<" if one else "<=" for one in (strict if isinstance(strict, tuple) else [strict]))
 
 
 def record(differences: Sequence[tuple[Any, Any]]) -> tuple[Tape, list[Any], list[Any]]:
@@ -80,7 +98,7 @@ def record(differences: Sequence[tuple[Any, Any]]) -> tuple[Tape, list[Any], lis
             named.append(node)
             step = ("sum", known(id(node.expr)) or visit(node.expr))
         else:
-            step = [node.getname() if kind == "function" else kind]
+            step = [node.getname() if kind == "function" else _signs(node) if kind == "comparison" else kind]
             for argument in node.args:
                 step.append(known(id(argument)) or visit(argument))
             step = tuple(step)

@@ -67,6 +67,6 @@ class Tracker:
                 break
             knots.append(along)
             changes.append(x - last)
-        for knot, change in zip(knots[1:], changes):
+        for knot, change in zip(knots[1:], changes, strict=True):
             last = last + change * np.prod([(1 - other) / (knot - other) for other in knots if other != knot])
         return last

@@ -122,7 +122,9 @@ def _prepare_unit(unit: Mapping[str, Any], path: Path) -> Mapping[str, Any]:
     """A key replaces its alternatives. Setting a part of what was one value keeps it for the other parts."""
     key = path[0].casefold()
     rivals = {other for group in unit_table(unit).CHOICES if key in group for other in group} - {key}
-    unit = {name: value for name, value in unit.items() if name.casefold() not in rivals}
+    given = {key} | {name.casefold() for name in unit if name.casefold() in rivals}
+    if not unit_table(unit).may_have_both(given, look_up(unit, "pressure")):
+        unit = {name: value for name, value in unit.items() if name.casefold() not in rivals}
     old = look_up(unit, path[0])
     if len(path) < 2 or old is None or isinstance(old, Mapping):
         return unit

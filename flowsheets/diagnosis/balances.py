@@ -26,7 +26,7 @@ class Balances:
             is_open |= [name in open_feeds and not isinstance(flow, float) for flow in feed.flows]
         barred: dict[str, frozenset[str]] = {}
         for column in plant.columns.values():
-            for stream, (_, phase) in zip(column.outlets, column.config.product_places()):
+            for stream, (_, phase) in zip(column.outlets, column.config.product_places(), strict=True):
                 mixture = plant.mixture
                 barred[stream.name] = mixture.nonvolatile if phase == "vapor" else mixture.noncondensable
         is_open |= [name in plant.generated() for name in names]

@@ -36,6 +36,10 @@ def failure(problem: Problem, rejected: Findings | None = None, remark: str = ""
     worst = [i for i in np.argsort(-violations)[:3] if violations[i] > 1e-9]
     if rejected is not None and not worst:
         return SolveFailed(f"The solver's answer failed the audit: {'; '.join(rejected.failures()[:3])}.")
+    if not worst and problem.is_square:
+        return SolveFailed(
+            f"IPOPT left an answer that meets the equations. Try another solver. {remark}".strip()
+        )
     if not worst:
         return SolveFailed(
             f"IPOPT found a point that meets the constraints, but no optimum. {remark}".strip()
@@ -81,7 +85,7 @@ def check_determined(
         nudges[rows, range(len(specs))] = 1.0
         moves = np.abs(factors.solve(nudges)[default_specs]) / scales[default_specs, None]
         is_loose = ~(moves.max(axis=0, initial=0.0) < UNDETERMINED)
-    loose = [spec for spec, flag in zip(specs, is_loose) if flag]
+    loose = [spec for spec, flag in zip(specs, is_loose, strict=True) if flag]
     names = " and ".join(spec.name for spec in loose)
     if loose and factors is not None and is_solved:
         return [f"{names}: this hardly responds here, so quite other flows and duties would meet it too."]

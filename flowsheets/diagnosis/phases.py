@@ -60,12 +60,43 @@ def check_condensers(plant: FlowsheetModel) -> None:
         if any(phase == "vapor" for _, phase in column.config.side_draws.values()):
             continue
         for stream in (stream for stream in column.inlets if stream.name in plant.feeds):
-            for name, z in zip(plant.mixture.names, stream.values().z):
+            for name, z in zip(plant.mixture.names, stream.values().z, strict=True):
                 if z > 1e-20 and name in plant.mixture.noncondensable:
                     raise Infeasible(
                         f"{name} cannot condense, so it cannot leave the total condenser of {column.name}. "
                         'Set condenser = "partial".'
                     )
+
+
+def check_dissolved_gases(plant: FlowsheetModel) -> None:
+    """After a failure: refuse a total condenser whose product cannot hold the feeds' gas however cold.
+
+    The most dilute that the gas can be in that product is as it is in all the feeds together.
+    """
+    mixture = plant.mixture
+    for column in plant.columns.values():
+        feeds = [stream.values().flows for stream in column.inlets if stream.name in plant.feeds]
+        is_vented = any(phase == "vapor" for _, phase in column.config.side_draws.values())
+        if (
+            column.config.condenser != "total"
+            or is_vented
+            or len(feeds) < len(column.inlets)
+            or not mixture.has_temperature
+        ):
+            continue
+        z, P = state_of(np.sum(feeds, axis=0)).z, _end_pressures(column)[0]
+        T = flash.flash_at_fraction(mixture, z, P, 0.5).temperature
+        if T in flash.TEMPERATURES:
+            continue
+        # At half its boiling point, a liquid has frozen.
+        splits = [flash.flash_at_temperature(mixture, z, P, share * T) for share in (0.55, 0.7, 0.85, 0.95)]
+        if all(split.extended_vapor_fraction > 0 for split in splits):
+            gas = mixture.names[int((splits[0].y / splits[0].x * (z > 1e-9)).argmax())]
+            raise Infeasible(
+                f"{gas} does not dissolve in the distillate even at {show(plant, 'temperature', 0.55 * T)}, "
+                "so it "
+                f'cannot leave the total condenser of {column.name}. Set condenser = "partial".'
+            )
 
 
 def _end_pressures(column: Column) -> tuple[float, float]:
@@ -124,7 +155,7 @@ def check_critical(plant: FlowsheetModel, has_failed: bool) -> str:
         if not (column.config.has_reboiler and column.has("pressure")):
             continue
         z = state_of(np.sum([stream.values().flows for stream in column.inlets], axis=0)).z
-        names = [name for name, share in zip(mixture.names, z) if share > 1e-3]
+        names = [name for name, share in zip(mixture.names, z, strict=True) if share > 1e-3]
         P = column.stages[-1].pressure.value
         if not names or not all(name in critical for name in names):
             continue

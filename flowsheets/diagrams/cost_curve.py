@@ -87,7 +87,9 @@ def _holding_the_separation(plant: FlowsheetModel, folder: pathlib.Path, trade: 
     if trade.agent:
         inputs, z = workspace.case().streams[trade.agent].inputs(), plant.streams[trade.agent].values().z
         state = {path[0]: given for path, given in inputs.items() if len(path) == 1 and "flow" not in path[0]}
-        fractions = {name: float(share) for name, share in zip(plant.mixture.names, z) if share > ABSENT}
+        fractions = {
+            name: float(share) for name, share in zip(plant.mixture.names, z, strict=True) if share > ABSENT
+        }
         workspace.set(("streams", trade.agent), {**state, "flow": FREE, "mole_fractions": fractions})
         solvent = trade.word == "solvent"
         ends = {s: "top" if (s == trade.agent) == solvent else "bottom" for s in column.config.feeds}

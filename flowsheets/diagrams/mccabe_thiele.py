@@ -227,7 +227,7 @@ def _label(diagram: Diagram, axes: Coordinates, column: Column, units: Mapping[s
         light, heavy = names[axes.light], names[axes.heavy]
         share = light if is_binary(column) else f"{light} / ({light} + {heavy})"
         labels = []
-        for n, (axis, phase, (_, high)) in enumerate(zip("xy", ("liquid", "vapour"), ranges)):
+        for n, (axis, phase, (_, high)) in enumerate(zip("xy", ("liquid", "vapour"), ranges, strict=True)):
             factors[n], unit = fraction_unit(high if diagram.x_scale == "linear" else 1.0)
             labels.append(f"{axis}, {share} in the {phase} ({unit})")
     elif isinstance(axes, Loading):
@@ -237,7 +237,7 @@ def _label(diagram: Diagram, axes: Coordinates, column: Column, units: Mapping[s
         labels = [f"{gas} loading (mol/mol {axes.solvent.label})", with_unit(f"{gas} partial pressure", unit)]
     else:
         labels = []
-        for n, (axis, phase, (_, high)) in enumerate(zip("xy", ("liquid", "gas"), ranges)):
+        for n, (axis, phase, (_, high)) in enumerate(zip("xy", ("liquid", "gas"), ranges, strict=True)):
             factors[n], unit = fraction_unit(high)
             measure = f"{axis.upper()}, mole ratio" if axes.in_ratios else f"{axis}, mole fraction"
             labels.append(f"{measure} of {names[axes.i]} in the {phase} ({unit})")

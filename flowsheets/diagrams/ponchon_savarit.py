@@ -1,6 +1,7 @@
 """The enthalpy-composition diagram of a solved binary column."""
 
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 
@@ -51,7 +52,7 @@ def ponchon_savarit(plant: FlowsheetModel, snapshot: Snapshot, column: Column) -
     # Each ray passes through the liquid from one stage and the vapour from the next.
     rays = [
         point
-        for n, ((liquid, _), (_, vapor)) in enumerate(zip(drawn.tie_lines, drawn.tie_lines[1:]), 1)
+        for n, ((liquid, _), (_, vapor)) in enumerate(pairwise(drawn.tie_lines), 1)
         for point in ((upper, liquid, _BREAK) if n < feed else (lower, vapor, _BREAK))
     ]
     for x, h in (upper, lower):

@@ -40,7 +40,7 @@ def sketch_profile(column: Column, stages: StageValues, axes: Coordinates) -> Sk
     shown, name = shown_stages(column, stages, axes), column.name
     x, y = axes.liquid(stages.x)[shown], axes.vapor(stages.y, stages.P)[shown]
     top, bottom = _ends(column, stages, axes, shown)
-    passing = [top, *zip(x[:-1].tolist(), y[1:].tolist()), bottom]
+    passing = [top, *zip(x[:-1].tolist(), y[1:].tolist(), strict=True), bottom]
     # A reboiler takes in no vapour, so its step ends on the curve unless there is a diagonal to end on.
     is_open = column.config.has_reboiler and not isinstance(axes, Keys) and len(passing) > 2
     lines = [

@@ -14,6 +14,15 @@ from traywise.models.units.unit import Unit
 PASSES = 3
 
 
+def initialize(plant: FlowsheetModel) -> None:
+    """Start values for another's solver. Whatever that leaves in the model is the next solve's start."""
+    with np.errstate(all="ignore"):
+        start_plant(plant)
+    if plant.additions:
+        plant.additions.start()
+    plant.is_warm = True
+
+
 def start_plant(plant: FlowsheetModel, branch: int = 0, is_flat: bool = False) -> int:
     """Give every variable a start value. Returns the number of branches that a solve could start from."""
     start_feeds(plant)

@@ -20,11 +20,11 @@ def start_from(old: FlowsheetModel, new: FlowsheetModel) -> None:
             _copy(getattr(old.model, kind)[name], block)
     for name, column in new.columns.items():
         source = old.columns[name]
-        for tray, number in zip(column.trays, _counterparts(source.config, column.config)):
+        for tray, number in zip(column.trays, _counterparts(source.config, column.config), strict=True):
             _copy(source.trays[number - 1].block, tray.block)
     for path in new.free_inputs:
         new.inputs[path].set_value(old.inputs[path].value, True)
-    for before, after in zip(old.flashes(), new.flashes()):
+    for before, after in zip(old.flashes(), new.flashes(), strict=True):
         after.load(new.mixture, before.split(), before.pressure.value)
     new.is_warm = True
 

@@ -6,7 +6,7 @@ from typing import Any
 from traywise.flowsheets.case.written import as_written
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import display_units
-from traywise.flowsheets.results.warnings import find_warnings
+from traywise.flowsheets.results.warnings import remarks
 from traywise.flowsheets.shortcuts import shortcut_checks
 from traywise.flowsheets.solve.driver import Solution
 from traywise.flowsheets.solve.snapshot import Snapshot, take_snapshot
@@ -39,7 +39,7 @@ def summarise(plant: FlowsheetModel, solution: Solution) -> dict[str, Any]:
             "seconds": solution.seconds,
             "strategy": solution.strategy,
         },
-        "warnings": find_warnings(plant, evaluator) + solution.warnings,
+        **remarks(plant, solution.warnings, evaluator),
         "sources": dict(plant.mixture.sources),
         "display_units": display_units(plant),
     }

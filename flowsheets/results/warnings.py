@@ -1,20 +1,32 @@
-"""What the user should know about an answer that is nevertheless right for the model."""
+"""What the user should know about an answer that is right for the model: doubts, and routine warnings."""
 
+from typing import Any
+
+from traywise.flowsheets.doubts.solution import find_doubts, samples_of
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.models.core.evaluate import Evaluator
 from traywise.models.units.unit import Unit
 
 
-def find_warnings(plant: FlowsheetModel, evaluator: Evaluator | None = None) -> list[str]:
-    """The warnings about the solution that stands in the model."""
-    found, evaluator = list(plant.mixture.warnings), evaluator or Evaluator()
+def remarks(
+    plant: FlowsheetModel, of_solver: list[str], evaluator: Evaluator | None = None
+) -> dict[str, Any]:
+    """The `doubts` and `warnings` of a JSON result, for the solution that stands in the model."""
+    mixture, samples, evaluator = plant.mixture, samples_of(plant), evaluator or Evaluator()
+    doubts, liquids = find_doubts(mixture, samples), samples.liquids()
+    found = [doubt.message for doubt in doubts] + mixture.warnings
+    if len(liquids):
+        found += mixture.range_warnings(liquids.T, liquids.P, liquids.x, liquids.places.tolist())
     for unit in plant.units.values():
         own = unit.warnings() or []
         found += [*([own] if isinstance(own, str) else own), *_mass_made(plant, unit, evaluator)]
     for column in plant.columns.values():
         found += column.sizing.warnings(evaluator) if column.sizing else []
     found += plant.costs.warnings(evaluator) if plant.costs else []
-    return list(dict.fromkeys(found))
+    return {
+        "doubts": [doubt._asdict() for doubt in doubts],
+        "warnings": list(dict.fromkeys(found + of_solver)),
+    }
 
 
 def _mass_made(plant: FlowsheetModel, unit: Unit, value: Evaluator) -> list[str]:

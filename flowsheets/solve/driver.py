@@ -8,26 +8,35 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from traywise.flowsheets.audit import audit
+from traywise.flowsheets.audit import audit, broken_bounds, on_absent_phases, replacement_warnings
 from traywise.flowsheets.diagnosis.azeotropes import check_azeotropes
 from traywise.flowsheets.diagnosis.balances import check_independent, check_possible
 from traywise.flowsheets.diagnosis.count import miscount
 from traywise.flowsheets.diagnosis.equations import check_determined, failure, hints_for_authors
 from traywise.flowsheets.diagnosis.equipment import check_equipment, check_solutions
 from traywise.flowsheets.diagnosis.limits import LimitSearch
-from traywise.flowsheets.diagnosis.phases import check_condensers, check_critical, check_two_phases
+from traywise.flowsheets.diagnosis.phases import (
+    check_condensers,
+    check_critical,
+    check_dissolved_gases,
+    check_two_phases,
+)
 from traywise.flowsheets.initialize.flowsheet import start_plant
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
+from traywise.flowsheets.specs import Spec
+from traywise.models.core.errors import Infeasible, SolveFailed, TraywiseError
 from traywise.models.core.findings import TOLERANCE, Findings
 from traywise.models.stream.initialize import refresh_flash
 from traywise.solvers import ipopt
+from traywise.solvers.backends import Choice
 from traywise.solvers.continuation import Follower
 from traywise.solvers.relaxation import Holdup, lagging_entries, relax
+from traywise.solvers.suffixes import store_multipliers, wants_multipliers
 
 DIRECT_ITERATIONS = 20
 OPTIMISING_ITERATIONS = 400
@@ -48,14 +57,13 @@ class Solution:
 class Solver:
     """One solve of one plant."""
 
-    def __init__(self, plant: FlowsheetModel, backend: str) -> None:
-        try:
-            self.backend = ipopt.choose(backend)
-        except ipopt.SolverUnavailable as error:
-            raise InvalidInput(f"solver: {error}") from None
+    def __init__(self, plant: FlowsheetModel, backend: Choice) -> None:
+        self.choice, self.backend = backend, ipopt.choose(backend)
         self.plant, self.iterations = plant, 0
         self.rejected: Findings | None = None
         """The audit of the last answer that IPOPT accepted and the audit did not."""
+        self.phantoms: list[Spec] = []
+        """The specs that such an answer met with a phase that is not there."""
 
     def run(self) -> Solution:
         began, plant = time.perf_counter(), self.plant
@@ -64,13 +72,35 @@ class Solver:
             if freedom < 0 or (freedom > 0 and problem.objective_row is None):
                 raise miscount(plant, freedom)
             was_warm, plant.is_warm = plant.is_warm, False
-            solution = self._attempt("warm start") if was_warm else None
-            solution = solution or self._from_cold(problem.is_square)
+            # A square problem has one answer nearby, and the user's bounds can only accept or refuse it.
+            with plant.without_bounds() if problem.is_square else nullcontext():
+                solution = self._attempt("warm start") if was_warm else None
+                solution = solution or self._from_cold(problem.is_square)
+            solution = self._within_bounds(solution)
             solution.warnings = check_determined(plant, plant.problem(), is_solved=True)
+        solution.warnings += replacement_warnings(plant, solution.findings)
         check_solutions(plant)
         plant.is_warm = True
         solution.seconds = time.perf_counter() - began
         return solution
+
+    def _within_bounds(self, solution: Solution) -> Solution:
+        """`solution` if it keeps to the user's bounds, or else another that does."""
+        if not (broken := broken_bounds(self.plant)):
+            return solution
+        found = " and ".join(f"{bound.name} = {bound.variable.value:.6g}" for bound in broken)
+        for bound in (bound for bound in broken if not bound.variable.fixed):
+            # As far inside as it was outside, which for a symmetric equation is the other root.
+            low, high = bound.variable.bounds
+            mirrored = 2 * bound.limit - bound.variable.value
+            is_inside = (low is None or low < mirrored) and (high is None or mirrored < high)
+            bound.variable.set_value(mirrored if is_inside else 0.5 * (low + high))
+        if (other := self._attempt(solution.strategy, keep_bounds=True)) and not broken_bounds(self.plant):
+            return other
+        raise Infeasible(
+            f"The equations and specs give {found} (in SI), against the bound "
+            f"{' and '.join(map(str, broken))} that was set in the model. No answer was found within it."
+        )
 
     def _from_cold(self, is_square: bool) -> Solution:
         plant = self.plant
@@ -95,8 +125,15 @@ class Solver:
                 return self._continue(branch)
             except (Infeasible, SolveFailed) as error:
                 errors.append(error)
+        if self.phantoms and self.rejected is not None:
+            raise Infeasible(
+                f"{self.phantoms[0].name} is met only where there is no {self.phantoms[0].path[0]}: the "
+                "drum's "
+                "contents are then all one phase. No answer with both phases was found. Change this spec."
+            )
         # A branch that was not explored to its end leaves the question open.
         if failed := [error for error in errors if isinstance(error, SolveFailed)]:
+            check_dissolved_gases(plant)
             remarks = [
                 str(failed[0]),
                 check_critical(plant, has_failed=True),
@@ -106,7 +143,7 @@ class Solver:
             raise SolveFailed(" ".join(filter(None, remarks)))
         raise Infeasible(f"{min(errors, key=lambda error: getattr(error, 'miss', 0.0))} {azeotropes}".strip())
 
-    def _attempt(self, strategy: str) -> Solution | None:
+    def _attempt(self, strategy: str, keep_bounds: bool = False) -> Solution | None:
         """IPOPT from the values in the model, which stay as they are if it does not converge."""
         plant = self.plant
         plant.rescale_specs()
@@ -114,8 +151,8 @@ class Solver:
         start = before.start()
         for attempt in range(3):
             problem = plant.problem() if attempt else before
-            limit = DIRECT_ITERATIONS if problem.is_square else OPTIMISING_ITERATIONS
-            outcome = ipopt.solve(problem, problem.start(), self.backend, limit)
+            limit = DIRECT_ITERATIONS if problem.is_square and not keep_bounds else OPTIMISING_ITERATIONS
+            outcome = ipopt.solve(problem, problem.start(), self.choice, limit, keep_bounds=keep_bounds)
             self.iterations += outcome.iterations
             violation = problem.violations(outcome.x).max()
             if violation > 0.1 * TOLERANCE or not (outcome.converged or problem.is_square):
@@ -124,8 +161,13 @@ class Solver:
             findings = audit(plant)
             findings.add("constraints", violation, "the Pyomo model")
             if findings.passed:
+                if outcome.prices and wants_multipliers(plant.model):
+                    rows = [problem.constraint(i) for i in range(len(problem.rows))]
+                    variables = [problem.variable(j) for j in range(problem.size)]
+                    store_multipliers(plant.model, rows, variables, outcome.prices)
                 return Solution(findings, self.backend, self.iterations, strategy)
             self.rejected = findings
+            self.phantoms = self.phantoms or on_absent_phases(plant)
             if not sum(refresh_flash(stream, plant.mixture) for stream in plant.all_streams()):
                 break
         before.store(start)
@@ -163,7 +205,8 @@ class Solver:
     def _settle(self, holdups: Sequence[Holdup], steps: int) -> SolveFailed | None:
         """Solve the flowsheet with its default specs in place of the specs. Returns the error, if any."""
         plant = self.plant
-        with plant.changed(fix=plant.default_specs(), deactivate=plant.added_rows()) as easy:
+        own = plant.additions.deactivated() if plant.additions else []
+        with plant.changed(fix=plant.default_specs(), deactivate=plant.added_rows(), activate=own) as easy:
             settled = False
             if easy.is_square:
                 x, settled = relax(

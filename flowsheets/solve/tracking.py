@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from traywise.flowsheets.audit import audit
+from traywise.flowsheets.audit import audit, broken_bounds, replacement_warnings
 from traywise.flowsheets.diagnosis.equations import check_determined
 from traywise.flowsheets.diagnosis.equipment import check_solutions
 from traywise.flowsheets.model import FlowsheetModel
@@ -31,12 +31,13 @@ class Tracking:
             problem.store(found[0])
             findings = audit(plant)
             findings.add("constraints", found[1], "the Pyomo model")
-            if not findings.passed:
+            if not findings.passed or broken_bounds(plant):
                 problem.store(last)
                 return None
             self._solution = replace(self._solution, findings=findings)
             # While old factors serve, the Jacobian is much as it was, and so is this verdict on it.
             if self._tracker.factorisations:
                 self._solution.warnings = check_determined(plant, problem, True, self._tracker.factors)
+                self._solution.warnings += replacement_warnings(plant, findings)
         check_solutions(plant)
         return self._solution

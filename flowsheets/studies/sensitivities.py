@@ -11,12 +11,13 @@ from pyomo.core import Block, Constraint, Objective, Param, Var
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.display import display_units
 from traywise.flowsheets.results.summary import RESULT_VERSION
-from traywise.flowsheets.results.warnings import find_warnings
+from traywise.flowsheets.results.warnings import remarks
 from traywise.flowsheets.studies.varied import dimension_of, express, given_paths, prepare, read_formula
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput, SolveFailed
 from traywise.models.core.evaluate import Evaluator, value
 from traywise.models.core.paths import format_path
+from traywise.solvers.backends import Choice
 from traywise.solvers.sensitivity import derivatives
 from traywise.solvers.tape import record
 
@@ -39,21 +40,23 @@ def lifted(plant: FlowsheetModel, expressions: Sequence[Any]) -> Iterator[None]:
     definitions, numbers = [part.expr for part in parts], list(map(Evaluator(), parts))
     with scratch(plant, len(parts)) as blocks:
         try:
-            for block, part, definition, number in zip(blocks.values(), parts, definitions, numbers):
+            for block, part, definition, number in zip(
+                blocks.values(), parts, definitions, numbers, strict=True
+            ):
                 block.part = Var(initialize=number)
                 block.size = Param(initialize=abs(number) or 1.0, mutable=True)
                 block.definition = Constraint(expr=(block.part - definition) / block.size == 0)
                 part.set_value(block.part)
             yield
         finally:
-            for part, definition in zip(parts, definitions):
+            for part, definition in zip(parts, definitions, strict=True):
                 part.set_value(definition)
 
 
 def slopes(plant: FlowsheetModel, expressions: Sequence[Any], variables: Sequence[Any]) -> np.ndarray:
     """d expression / d fixed variable, with the flowsheet's equations kept."""
     with scratch(plant, len(expressions)) as blocks, lifted(plant, expressions):
-        for block, expression in zip(blocks.values(), expressions):
+        for block, expression in zip(blocks.values(), expressions, strict=True):
             block.output = Objective(expr=expression)
             block.output.deactivate()
         return derivatives(plant.problem(), [block.output for block in blocks.values()], variables)
@@ -67,7 +70,7 @@ def _has_value(expression: Any) -> bool:
 
 
 def sensitivities(
-    workspace: Workspace, of: Sequence[str], to: Sequence[str] | None, backend: str
+    workspace: Workspace, of: Sequence[str], to: Sequence[str] | None, backend: Choice
 ) -> dict[str, Any]:
     """Without `to`, every spec and input."""
     of, to = ([names] if isinstance(names, str) else list(names or ()) for names in (of, to))
@@ -75,7 +78,7 @@ def sensitivities(
         raise InvalidInput("of: name at least one path or formula, such as column.reboiler_duty.")
     to = to or [format_path(path) for path in given_paths(workspace.plant())]
     workspace, varied = prepare(workspace, dict.fromkeys(to), "to")
-    for text, one in zip(to, varied):
+    for text, one in zip(to, varied, strict=True):
         if one.is_whole:
             raise InvalidInput(f"to.{text}: a number of trays has no derivative. Sweep over it instead.")
     plant = workspace.plant()
@@ -84,7 +87,7 @@ def sensitivities(
         raise InvalidInput("Sensitivities are for a simulation. Remove the inequalities added to the model.")
     solution = workspace.solve(backend)
     outputs = [express(plant, formula) for formula in formulas]
-    for text, output in zip(of, outputs):
+    for text, output in zip(of, outputs, strict=True):
         if not _has_value(output):
             raise InvalidInput(f"of.{text}: this has no value at the solution, as when dividing by zero.")
     table = slopes(plant, outputs, [one.variable(plant) for one in varied])
@@ -97,10 +100,16 @@ def sensitivities(
         "title": plant.case.title,
         "outputs": {
             text: {"value": float(value(output)), "dimension": dimension_of(plant, formula)}
-            for text, output, formula in zip(of, outputs, formulas)
+            for text, output, formula in zip(of, outputs, formulas, strict=True)
         },
-        "inputs": {text: {"value": v.value(plant), "dimension": v.dimension} for text, v in zip(to, varied)},
-        "sensitivities": {text: dict(zip(dict.fromkeys(to), row)) for text, row in zip(of, table.tolist())},
-        "warnings": find_warnings(plant) + solution.warnings,
+        "inputs": {
+            text: {"value": v.value(plant), "dimension": v.dimension}
+            for text, v in zip(to, varied, strict=True)
+        },
+        "sensitivities": {
+            text: dict(zip(dict.fromkeys(to), row, strict=True))
+            for text, row in zip(of, table.tolist(), strict=True)
+        },
+        **remarks(plant, solution.warnings),
         "display_units": display_units(plant),
     }

@@ -33,7 +33,7 @@ def audit_column(column: Column, findings: Findings) -> None:
         state = stream.values()
         made = one_minus_q(stream, mixture, findings) if config.energy == "constant_molar_overflow" else 0.0
         entering[column.feed_stage(stream)] += state.flow * np.append(state.z, [state.enthalpy, made, 1])
-    for stream, (j, phase) in zip(column.outlets, config.product_places()):
+    for stream, (j, phase) in zip(column.outlets, config.product_places(), strict=True):
         state, is_vapor = streams[stream.name], phase == "vapor"
         leaving[j] += state.flow * np.append(state.z, [state.enthalpy, is_vapor, 1])
         findings.balance("products", state.z, (s.y if is_vapor else s.x)[j], stream.name)

@@ -48,7 +48,7 @@ class Column(Unit):
         if config.has_reboiler:
             block.reboiler = Block()
             blocks.append(block.reboiler)
-        self.stages = [self.make_stage(*place) for place in zip(blocks, config.stage_names)]
+        self.stages = [self.make_stage(*place) for place in zip(blocks, config.stage_names, strict=True)]
         self.trays = self.stages[config.stage(1) : config.stage(config.trays) + 1]
         self.kinds: dict[type[Stage], list[int]] = {}
         """The places of the stages of each class, which start and are audited together."""
@@ -109,7 +109,7 @@ class Column(Unit):
         return [] if all(e is None for e in chosen) else [1.0 if e is None else e for e in chosen]
 
     def _pressures(self) -> None:
-        for stage, (top, bottom, depth) in zip(self.stages, self._pressure_profile()):
+        for stage, (top, bottom, depth) in zip(self.stages, self._pressure_profile(), strict=True):
             pressure = top
             if top is not bottom:
                 # A parameter, not a constant, so that all trays keep one shape.
@@ -148,7 +148,7 @@ class Column(Unit):
         self._take(bottom, last, "liquid", last.liquid.flow)
 
         block.draw_fraction = Var(list(config.side_draws), bounds=(0, 1))
-        for stream, (number, phase) in zip(draws, config.side_draws.values()):
+        for stream, (number, phase) in zip(draws, config.side_draws.values(), strict=True):
             tray, fraction = self.trays[number - 1], block.draw_fraction[stream.name]
             self._take(stream, tray, phase, fraction * (getattr(tray, phase).flow + stream.flow))
             tray.draw(phase, stream.flow)
@@ -184,7 +184,7 @@ class Column(Unit):
     def build_balances(self) -> None:
         liquids = [None, *(stage.liquid for stage in self.stages[:-1])]
         vapors = [*(stage.vapor for stage in self.stages[1:]), None]
-        for j, (stage, above, below) in enumerate(zip(self.stages, liquids, vapors)):
+        for j, (stage, above, below) in enumerate(zip(self.stages, liquids, vapors, strict=True)):
             stage.build_balances(above, below, self.feeds_of(j), self.heat.get(j, 0.0))
 
     def generation(self) -> Mapping[str, Any]:
@@ -198,7 +198,7 @@ class Column(Unit):
 
     def holdups(self) -> list[Holdup]:
         found = [stage.holdup() for stage in self.stages]
-        for stream, (j, _) in zip(self.outlets, self.config.product_places()):
+        for stream, (j, _) in zip(self.outlets, self.config.product_places(), strict=True):
             found[j][1].append(stream.flow)
         return found
 
@@ -249,10 +249,10 @@ class Column(Unit):
                 "pressure": float(found.P[j, 0]) if self.has("pressure") else None,
                 "liquid_flow": float(found.L[j]),
                 "vapor_flow": float(found.V[j]),
-                "x": dict(zip(names, x[j])),
-                "y": dict(zip(names, y[j])),
+                "x": dict(zip(names, x[j], strict=True)),
+                "y": dict(zip(names, y[j], strict=True)),
             }
             | stage.record()
-            for j, (name, stage) in enumerate(zip(self.config.stage_names, self.stages))
+            for j, (name, stage) in enumerate(zip(self.config.stage_names, self.stages, strict=True))
         ]
         return values | {"stages": rows}

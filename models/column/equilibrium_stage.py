@@ -75,11 +75,12 @@ class EquilibriumStage(Tray, Stage):
             if len(self.feeds) > 1:
                 # Rachford and Rice's function at half vapour.
                 boils = sum(
-                    z * tanh((y - x) / 2) for z, y, x in zip(stream.state.z, self.ln_y_star, self.ln_x)
+                    z * tanh((y - x) / 2)
+                    for z, y, x in zip(stream.state.z, self.ln_y_star, self.ln_x, strict=True)
                 )
                 share = between_0_and_1(0.5 + _SHARPNESS * boils) + _NEXT_TO_NOTHING
             brought.append([share * flow for flow in stream.flows.values()])
-        flows = [sum(parts, FLOOR) for parts in zip(*brought)]
+        flows = [sum(parts, FLOOR) for parts in zip(*brought, strict=True)]
         total = sum(flows)
         return [flow / total for flow in flows]
 
@@ -108,7 +109,7 @@ class EquilibriumStage(Tray, Stage):
     def audit(cls, stages: Sequence[Self], audit: StageAudit) -> None:
         column, rows = audit.column, audit.rows
         wanted = column.x[rows] * np.exp(audit.ln_k[rows])
-        for k, (j, stage) in enumerate(zip(rows, stages)):
+        for k, (j, stage) in enumerate(zip(rows, stages, strict=True)):
             if stage.efficiency:
                 efficiency = np.array([value(e) for e in stage.efficiency])
                 below = column.y[j + 1] if stage.below else stage._gas_fed_on_floats(audit.ln_k[j])

@@ -21,7 +21,7 @@ def column_limit(column: Column, bound: Any, is_upper: bool) -> str | None:
     stage = next(
         (
             label
-            for label, s in zip(column.config.stage_names, column.stages)
+            for label, s in zip(column.config.stage_names, column.stages, strict=True)
             if s.block is bound.parent_block()
         ),
         "",

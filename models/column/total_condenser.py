@@ -40,7 +40,7 @@ class TotalCondenser(EquilibriumStage):
     @classmethod
     def load(cls, stages: Sequence[Self], mixture: Mixture, start: StageValues) -> None:
         super().load(stages, mixture, start)
-        for stage, (T,), (P,), x in zip(stages, start.T, start.P, start.x):
+        for stage, (T,), (P,), x in zip(stages, start.T, start.P, start.x, strict=True):
             for reflux in stage.flashes():
                 reflux.load(mixture, flash_at_temperature(mixture, x, P, T - value(stage.subcooling)), P)
 

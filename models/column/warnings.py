@@ -1,13 +1,22 @@
 """What the user should know about a solved column."""
 
+import numpy as np
+
 from traywise.models.column.column import Column
+from traywise.models.column.stage import StageValues
+from traywise.models.thermo.flash import TEMPERATURES, flash_at_fraction
+
+_GAS = 15.0
+"""The K above which a minor component counts as a dissolved gas."""
+_COLDER = 15.0
+"""K."""
 
 
 def column_warnings(column: Column) -> list[str]:
     config, stages, found = column.config, column.values(), []
     places = [f"{column.name} {label}" for label in config.stage_labels]
-    if column.has("temperature") or not column.mixture.uses_temperature:
-        found += column.mixture.range_warnings(stages.T, stages.P, stages.x, places)
+    if config.condenser == "total" and column.has("temperature"):
+        found += _dissolved_gas(column, stages)
     for stream in column.inlets:
         j = column.feed_stage(stream)
         pressure, needed = stream.pressure.value, stages.P[j, 0]
@@ -40,3 +49,20 @@ def column_warnings(column: Column) -> list[str]:
             "It is an ideal stage, as a reboiler is."
         )
     return found
+
+
+def _dissolved_gas(column: Column, stages: StageValues) -> list[str]:
+    """A warning if a little gas, not the distillate, sets the temperature of a total condenser."""
+    mixture, x, y = column.mixture, stages.x[0], stages.y[0]
+    is_gas = (y > _GAS * x) & (x < 0.1)
+    if y[is_gas].sum() < 0.5:
+        return []
+    alone = np.where(is_gas, 1e-100, x)
+    T = flash_at_fraction(mixture, alone / alone.sum(), stages.P[0, 0], 0.0).temperature
+    if T in TEMPERATURES or T - stages.T[0, 0] < _COLDER:
+        return []
+    return [
+        f"The total condenser of {column.name} is at {stages.T[0, 0]:.4g} K to dissolve all the "
+        f"{mixture.names[int((y * is_gas).argmax())]}. Without that gas it would be at {T:.4g} K. "
+        'A real one has a vent: write condenser = "partial", or flash the gas off the feed.'
+    ]

@@ -1,6 +1,6 @@
 """The three ways in which a case has no answer, each with its status and exit code."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
 
@@ -9,6 +9,8 @@ class TraywiseError(Exception):
 
     status = "failed"
     exit_code = 4
+    doubts: Sequence[Mapping[str, str]] = ()
+    """Reasons why the case may not describe the real plant, each with its `kind` and `message`."""
 
 
 class InvalidInput(TraywiseError, ValueError):

@@ -1,6 +1,6 @@
 """The worst residual of each kind, and where it is."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,11 @@ ABSENT = 1e-90
 
 
 class Findings:
-    """What an audit has found so far."""
+    """What an audit has found so far. An error at an `altered` unit or stream is noted, but no failure."""
 
-    def __init__(self, components: Sequence[str]) -> None:
-        self.components = components
+    def __init__(self, components: Sequence[str], altered: Collection[str] = ()) -> None:
+        self.components, self._altered = components, altered
+        self._excused: dict[str, tuple[float, str]] = {}
         self.worst: dict[str, tuple[float, str]] = {}
 
     def add(self, kind: str, errors: Any, place: str, stages: Sequence[str] = ()) -> None:
@@ -28,13 +29,15 @@ class Findings:
         index = np.unravel_index(errors.argmax(), errors.shape) if errors.ndim else ()
         error = float(errors[index])
         error = np.inf if np.isnan(error) else error
-        if error <= self.worst.get(kind, (-1.0,))[0]:
+        is_excused = error > TOLERANCE and any(f"{place}, ".startswith(f"{name}, ") for name in self._altered)
+        worst = self._excused if is_excused else self.worst
+        if error <= worst.get(kind, (-1.0,))[0]:
             return
         if stages:
             place += f", {stages[index[0]]}"
         if len(index) > bool(stages):
             place += f", {self.components[index[-1]]}"
-        self.worst[kind] = error, place
+        worst[kind] = error, place
 
     def balance(
         self, kind: str, entering: np.ndarray, leaving: np.ndarray, place: str, stages: Sequence[str] = ()
@@ -50,16 +53,20 @@ class Findings:
         return all(error <= TOLERANCE for error, _ in self.worst.values())
 
     def failures(self) -> list[str]:
-        ranked = sorted(self.worst.items(), key=lambda item: -item[1][0])
-        return [
-            f"{kind.replace('_', ' ')} ({place}) is off by {e:.1e}"
-            for kind, (e, place) in ranked
-            if e > TOLERANCE
-        ]
+        return _in_words(self.worst)
+
+    def excused(self) -> list[str]:
+        return _in_words(self._excused)
 
     def fails(self, kind: str) -> bool:
         return self.worst.get(kind, (0.0,))[0] > TOLERANCE
 
     def to_dict(self) -> dict[str, Any]:
         residuals = {kind: error for kind, (error, _) in self.worst.items()}
-        return {"passed": self.passed, "tolerance": TOLERANCE, "residuals": residuals}
+        found = {"passed": self.passed, "tolerance": TOLERANCE, "residuals": residuals}
+        return found | ({"not_vouched_for": self.excused()} if self._excused else {})
+
+
+def _in_words(worst: dict[str, tuple[float, str]]) -> list[str]:
+    ranked = sorted(worst.items(), key=lambda item: -item[1][0])
+    return [f"{kind.replace('_', ' ')} ({at}) is off by {e:.1e}" for kind, (e, at) in ranked if e > TOLERANCE]

@@ -81,7 +81,10 @@ def dot(x: Array, matrix: Array) -> Array:
     if not (is_symbolic(x) or is_symbolic(matrix)):
         return (x[..., None, :] @ matrix)[..., 0, :]
     return symbols(
-        *(sum(a * b for a, b in zip(x, column) if is_symbolic(b) or b) for column in matrix.T.tolist())
+        *(
+            sum(a * b for a, b in zip(x, column, strict=True) if is_symbolic(b) or b)
+            for column in matrix.T.tolist()
+        )
     )
 
 

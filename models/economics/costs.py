@@ -23,7 +23,7 @@ class Costs:
     ) -> None:
         paths = list(inputs)
         block.given = Var([format_path(path) for path in paths])
-        self.given: dict[Path, Any] = dict(zip(paths, block.given.values()))
+        self.given: dict[Path, Any] = dict(zip(paths, block.given.values(), strict=True))
         self.ledgers: dict[str, Ledger] = {}
         for unit in units:
             level = (levels[unit.name],) if unit.name in levels else ()

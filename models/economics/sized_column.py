@@ -109,7 +109,7 @@ class SizedColumn:
         """The area that the tray needs. It also gives the tray its terms of O'Connell's groups."""
         given, block, T = self.given, tray.block, self._tray_temperature(tray)
         liquid_mass, vapor_mass = (
-            sum(z * m for z, m in zip(phase, self.masses)) for phase in (tray.x, tray.y)
+            sum(z * m for z, m in zip(phase, self.masses, strict=True)) for phase in (tray.x, tray.y)
         )
         own = given | {key: found(T, tray.x) for key, found in self.liquid.items()}
         density = (
@@ -171,7 +171,7 @@ class SizedColumn:
         try:
             return sum(
                 share * mixture.components.heat_of_vaporization(name, "")(T)
-                for name, share in zip(mixture.names, z)
+                for name, share in zip(mixture.names, z, strict=True)
                 if name not in without
             )
         except InvalidInput:

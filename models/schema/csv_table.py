@@ -49,7 +49,7 @@ class CsvTable:
         """A row that is labelled as a total, or with one of `labels`, would pass for data."""
         pattern = re.compile(rf"(?i)(?:{'|'.join(('(?:grand |sub)?totals?', 'sum', *labels))}):?")
         for column in (i for i, name in enumerate(self.names) if name.casefold() in LABELS):
-            for line, row in zip(self.lines, self.rows):
+            for line, row in zip(self.lines, self.rows, strict=True):
                 if pattern.fullmatch(row[column]):
                     raise InvalidInput(
                         f"{self.source}, line {line}: the row {row[column]!r} sums up the others. "
@@ -61,7 +61,7 @@ class CsvTable:
         name = self.names[column_index]
         unit = self.units[column_index] or default_unit
         values = []
-        for line, row in zip(self.lines, self.rows):
+        for line, row in zip(self.lines, self.rows, strict=True):
             try:
                 values.append(self._number(row[column_index], name, unit, dimension))
             except InvalidInput as error:
@@ -108,13 +108,15 @@ def read_csv(path: str | os.PathLike[str]) -> CsvTable:
     def pick(cells: list[str]) -> list[str]:
         return [cells[i] if i < len(cells) else "" for i in columns]
 
-    names, units = map(list, zip(*map(split_header, pick(header))))
+    names, units = map(list, zip(*map(split_header, pick(header)), strict=True))
     if units_row:
         below = [re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell) for cell in pick(records[start + 1][1])]
-        units = [unit or _named_unit(other) for unit, other in zip(units, below)]
+        units = [unit or _named_unit(other) for unit, other in zip(units, below, strict=True)]
     rows = [pick(cells) for _, cells in body]
     # A label such as 1.2 says nothing of how the numbers are written.
-    values = [cell for row in rows for name, cell in zip(names, row) if name.casefold() not in LABELS]
+    values = [
+        cell for row in rows for name, cell in zip(names, row, strict=True) if name.casefold() not in LABELS
+    ]
     table = CsvTable(names, units, rows, [line for line, _ in body], source, _decimal_mark(values, delimiter))
     table.refuse_summaries()
     return table

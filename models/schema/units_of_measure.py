@@ -138,7 +138,7 @@ def read_unit(text: str) -> UnitOfMeasure:
     factor, powers = 1.0, [0] * len(_BASES)
     for name, power in terms:
         factor *= sizes[name][0] ** power
-        powers = [total + power * own for total, own in zip(powers, sizes[name][2])]
+        powers = [total + power * own for total, own in zip(powers, sizes[name][2], strict=True)]
     own_powers = [sum(power for name, power in terms if name == base) for base in _OWN_BASES]
     powers += own_powers if any(own_powers) else []
     offset = sizes[terms[0][0]][1] if len(terms) == 1 and terms[0][1] == 1 else 0.0

@@ -77,7 +77,9 @@ class KeySplit:
         alpha, group = np.unique(self.alpha[fed], return_inverse=True)
         z = np.bincount(group, self.feed[fed]) / self.feed.sum()
         heavy, light = np.searchsorted(alpha, self.alpha[[self.heavy, self.light]]).tolist()
-        roots, gaps = zip(*(underwood_root(alpha.tolist(), z.tolist(), q, i) for i in range(len(z) - 1)))
+        roots, gaps = zip(
+            *(underwood_root(alpha.tolist(), z.tolist(), q, i) for i in range(len(z) - 1)), strict=True
+        )
         terms = alpha * z / np.array(gaps)
 
         # Let all distribute, then give the outermost to one product for as long as they overshoot.
@@ -118,7 +120,7 @@ class KeySplit:
         return FugStages(stages, trays, feed_tray, reflux_ratio, least, fewest)
 
     def _flows(self, shares: Array) -> dict[str, float]:
-        return dict(zip(self.names, (self.feed * shares).tolist()))
+        return dict(zip(self.names, (self.feed * shares).tolist(), strict=True))
 
 
 def underwood_root(alpha: list[float], z: list[float], q: float, i: int) -> tuple[float, list[float]]:
@@ -129,7 +131,7 @@ def underwood_root(alpha: list[float], z: list[float], q: float, i: int) -> tupl
         return [a - low - up * (high - low) if a <= low else a - high + down * (high - low) for a in alpha]
 
     def too_high(up: float, down: float) -> bool:
-        return sum(a * part / gap for a, part, gap in zip(alpha, z, gaps(up, down))) > 1 - q
+        return sum(a * part / gap for a, part, gap in zip(alpha, z, gaps(up, down), strict=True)) > 1 - q
 
     up, down = split(too_high)
     return low + up * (high - low), gaps(up, down)

@@ -7,10 +7,13 @@ import numpy as np
 
 from traywise.models.core.errors import Infeasible, InvalidInput
 from traywise.models.core.evaluate import value
+from traywise.models.core.roots import rising_root
 from traywise.models.phases import assign
 from traywise.models.stream.stream import FLOOR, THERMAL, State, Stream
 from traywise.models.thermo import flash
 from traywise.models.thermo.mixture import Mixture
+
+_TRACE = 1e-12
 
 
 def state_of(flows: np.ndarray, **thermal: float | None) -> State:
@@ -38,7 +41,7 @@ def start_saturation(stream: Stream, mixture: Mixture) -> list[flash.Split]:
     """The bubble and dew points, for a stream whose q is defined by them."""
     z, P = stream.values().z, stream.block.pressure.value
     splits = []
-    for point, fraction in zip(stream.saturation or (), (0.0, 1.0)):
+    for point, fraction in zip(stream.saturation, (0.0, 1.0), strict=True) if stream.saturation else ():
         splits.append(saturated(stream.name, mixture, z, P, fraction))
         point.load(mixture, splits[-1], P)
     return splits
@@ -49,7 +52,11 @@ def saturated(name: str, mixture: Mixture, z: np.ndarray, P: float, fraction: fl
     split = flash.flash_at_fraction(mixture, z, P, fraction)
     if split.temperature in flash.TEMPERATURES:
         critical = mixture.critical_pressures()
-        above = [c for c, share in zip(mixture.names, z) if share > 1e-3 and critical.get(c, np.inf) < P]
+        above = [
+            c
+            for c, share in zip(mixture.names, z, strict=True)
+            if share > 1e-3 and critical.get(c, np.inf) < P
+        ]
         if above:
             raise Infeasible(
                 f"{name} cannot boil at its pressure, which is above the critical pressure of "
@@ -62,6 +69,43 @@ def saturated(name: str, mixture: Mixture, z: np.ndarray, P: float, fraction: fl
             "Give its temperature, or another vapor_fraction."
         )
     return split
+
+
+def check_reachable(name: str, mixture: Mixture, z: np.ndarray, fraction: float) -> None:
+    """Refuse a vapour fraction that the components which stay in one phase rule out."""
+    for listed, room, what, verb in (
+        (mixture.nonvolatile, 1 - fraction, "nonvolatile", "boil"),
+        (mixture.noncondensable, fraction, "noncondensable", "condense"),
+    ):
+        shares = {
+            c: share for c, share in zip(mixture.names, z, strict=True) if c in listed and share > _TRACE
+        }
+        if shares and room == 0:
+            limit = sum(shares.values()) if listed is mixture.noncondensable else 1 - sum(shares.values())
+            raise Infeasible(
+                f"{name} cannot {verb} wholly, since it holds the {what} {' and '.join(shares)}. "
+                f"Its vapour fraction cannot pass {limit:.6g}. Ask for less, or give a temperature."
+            )
+
+
+def pressure_at(name: str, mixture: Mixture, z: np.ndarray, T: float, fraction: float) -> float:
+    """The pressure at which a stream has this vapour fraction at T: its bubble pressure if that is 0."""
+    check_reachable(name, mixture, z, fraction)
+
+    def shortfall(ln_p: np.ndarray) -> np.ndarray:
+        ln_k = mixture.ln_k_estimate(np.array([T]), np.exp(ln_p), z) + correction
+        return np.asarray(fraction - flash.extended_vapor_fraction_at(z, ln_k))
+
+    ln_p, correction = np.log([1e5]), np.zeros(len(z))
+    for _ in range(100):
+        ln_p = rising_root(shortfall, ln_p, 1.0, (np.log(1e-2), np.log(1e9)), 1e-12)
+        estimate = mixture.ln_k_estimate(np.array([T]), np.exp(ln_p), z)
+        x, y = flash.compositions(z, estimate + correction, np.array(fraction))
+        change = mixture.ln_k(np.array([T]), np.exp(ln_p), x, y) - estimate - correction
+        if not np.abs(change).max() > 1e-8:
+            break
+        correction = correction + np.clip(0.7 * change, -1, 1)
+    return float(np.exp(ln_p[0]))
 
 
 def mixed(states: Sequence[State]) -> State:

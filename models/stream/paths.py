@@ -56,7 +56,7 @@ def stream_quantity(
     if key == "strength" and mixture.reactive:
         return mixture.reactive.strength(state.z, masses)
     if key in BY_MASS:
-        molar_mass = sum(z * mass for z, mass in zip(state.z, masses))
+        molar_mass = sum(z * mass for z, mass in zip(state.z, masses, strict=True))
         if key == "mass_flow":
             return state.flow * molar_mass
         return state.z[i] * masses[i] * (state.flow if key == "mass_flows" else 1 / molar_mass)

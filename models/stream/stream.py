@@ -70,7 +70,7 @@ class Stream:
 
     @cached_property
     def mole_fractions(self) -> Mapping[str, Any]:
-        return MappingProxyType(dict(zip(self.mixture.names, self.state.z)))
+        return MappingProxyType(dict(zip(self.mixture.names, self.state.z, strict=True)))
 
     @cached_property
     def flows(self) -> Mapping[str, Any]:
@@ -93,7 +93,9 @@ class Stream:
         self.definitions |= {"flow": flow, "ln_z": ln_z}
         if flow is not None:
             self.block.flow_definition = Constraint(expr=(self.block.flow - flow) / scale == 0)
-        self.block.composition = equations(self.mixture.names, (a == b for a, b in zip(self.ln_z, ln_z)))
+        self.block.composition = equations(
+            self.mixture.names, (a == b for a, b in zip(self.ln_z, ln_z, strict=True))
+        )
 
     def set_flows(self, flows: Mapping[str, Any]) -> None:
         """Set each component's flow in mol/s. One that is left out is absent."""
@@ -176,6 +178,6 @@ class Stream:
     def load(self, state: State) -> None:
         """Start values. The flash, if there is one, is loaded apart."""
         assign([self.block.flow, *self.ln_z], [state.flow, *np.log(np.maximum(state.z, SMALLEST_FRACTION))])
-        for name, variable in zip(THERMAL, self.thermal):
+        for name, variable in zip(THERMAL, self.thermal, strict=True):
             if (number := getattr(state, name)) is not None:
                 assign([variable], number)

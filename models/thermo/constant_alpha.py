@@ -33,6 +33,7 @@ class ConstantAlpha(IdealMixture):
     """
 
     kind = "constant_alpha"
+    has_real_substances = is_predictive = False
 
     class Table(OnePhaseTable):
         REFUSED_STATES = ("temperature", "enthalpy")

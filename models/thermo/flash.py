@@ -10,8 +10,11 @@ from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE, Mixture
 from traywise.models.thermo.stability import one_phase
 
 TEMPERATURES = (15.0, 1500.0)
-LEAST_PHASE = 1e-14
-"""Each phase keeps this share, so that the nominal trace of a noncondensable cannot make a liquid boil."""
+LEAST_PHASE = 2.0**-46
+"""Each phase keeps this share, so that the nominal trace of a noncondensable cannot make a liquid boil.
+
+A power of two survives being added to 1, as Pyomo's NL writer does when it collects constants.
+"""
 SMALLEST_FRACTION = 1e-150
 
 
@@ -51,7 +54,8 @@ def _imbalance(z: np.ndarray, ln_k: np.ndarray, extended: np.ndarray) -> np.ndar
     return np.log(total(y) / total(x))
 
 
-def _normalised(z: np.ndarray, ln_k: np.ndarray, extended: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def compositions(z: np.ndarray, ln_k: np.ndarray, extended: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """x and y for these K-values and this extended vapour fraction."""
     x, y = _phases(z, ln_k, extended)
     return x / total(x), y / total(y)
 
@@ -87,7 +91,7 @@ def saturate(
     P, z = P.reshape(-1, shape[-1])[:, :1], z.reshape(-1, shape[-1])
     search = _saturate_fluid if mixture.single_eos else _saturate_liquid
     T, ln_k = search(mixture, P, z, vapor_fraction)
-    x, y = _normalised(z, ln_k, np.array(vapor_fraction))
+    x, y = compositions(z, ln_k, np.array(vapor_fraction))
     return T.reshape(*shape[:-1], 1), x.reshape(shape), y.reshape(shape)
 
 
@@ -111,7 +115,7 @@ def _saturate_liquid(
     damping = np.ones_like(P)
     for sweep in range(150):
         T, ln_k = _estimate(mixture, T, P, z, extended, correction)
-        change = mixture.ln_k(T, P, *_normalised(z, ln_k, np.array(extended))) - ln_k
+        change = mixture.ln_k(T, P, *compositions(z, ln_k, np.array(extended))) - ln_k
         settled = ~(np.abs(change).max(axis=1) > 1e-11)
         if settled.all():
             break
@@ -186,7 +190,7 @@ def _newton(
         point[rows] += step / np.maximum(size, 1.0)
         point[:, 0] = np.clip(point[:, 0], *np.log(TEMPERATURES))
     T, ln_k = np.exp(point[:, :1]), point[:, 1:]
-    return T, ln_k, (error <= 1e-10) & _distinct(mixture, T, P, *_normalised(z, ln_k, beta))
+    return T, ln_k, (error <= 1e-10) & _distinct(mixture, T, P, *compositions(z, ln_k, beta))
 
 
 def _distinct(mixture: Mixture, T: np.ndarray, P: np.ndarray, x: np.ndarray, y: np.ndarray) -> Array:
@@ -227,7 +231,7 @@ def _equilibrate(
 
     def change(ln_k: np.ndarray, start: Array) -> tuple[np.ndarray, np.ndarray]:
         extended = extended_vapor_fraction_at(z, ln_k, start)
-        x, y = _normalised(z, ln_k, extended)
+        x, y = compositions(z, ln_k, extended)
         return mixture.ln_k(T + 0 * extended, P + 0 * extended, x, y) - ln_k, extended
 
     # Substitution heads for the stable split. Newton's method takes over where it is slow or swings.
@@ -252,7 +256,7 @@ def _equilibrate(
         sizes = np.nan_to_num(np.linalg.norm(steps, axis=1), nan=np.inf)
         best = 0 if growth or sizes.min() > 0.95 * np.linalg.norm(step) else sizes.argmin()
         ln_k, step, extended = trials[best], steps[best], extended_fractions[best]
-    x, y = _normalised(z, ln_k, extended)
+    x, y = compositions(z, ln_k, extended)
     return float(extended[0]), x, y, bool(np.abs(step).max() < 1e-8 and _distinct(mixture, T, P, x, y))
 
 

@@ -39,6 +39,7 @@ class KValues(IdealMixture):
     """
 
     kind = "k_values"
+    has_real_substances = is_predictive = False
 
     class Table(ConstantsTable, OnePhaseTable):
         DATA_KEYS = (*ENTHALPIES, *CRITICAL)

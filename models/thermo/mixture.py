@@ -39,6 +39,10 @@ class Mixture(ABC):
     kind: ClassVar[str]
     """Its name in `thermo.model`."""
     Table: ClassVar[type[ThermoTable]] = ThermoTable
+    has_real_substances: ClassVar[bool] = True
+    """False where the names of the components need be no more than labels."""
+    is_predictive: ClassVar[bool] = True
+    """False where the K-values are the user's own, so that nobody second-guesses them."""
 
     components: Components
     """The pure components' data."""
@@ -116,6 +120,14 @@ class Mixture(ABC):
         """The components that add to a liquid's mass, and to none of its other properties."""
         return {*self.noncondensable, *self.acid_gases()}
 
+    def in_real_liquid(self) -> set[str]:
+        """The components for which the liquid is no ideal solution: by activity, Henry's law or reaction."""
+        return set(self.names) - self.noncondensable if self.reactive else set()
+
+    def second_liquid(self, T: Array, P: Array, x: Array) -> np.ndarray | None:
+        """For each row, the liquid that would split off, or zeros. None if the model can never split."""
+        return None
+
     def liquid_volumes(self) -> list[float]:
         """The pure liquids' molar volumes in m3/mol. A gas that cannot condense takes up none."""
         gases = self.noncondensable
@@ -152,7 +164,7 @@ class Mixture(ABC):
         return {}
 
     def range_warnings(self, T: Array, P: Array, x: Array, places: Sequence[str]) -> list[str]:
-        """Correlations used out of range and liquids that would split, for liquids at `places`."""
+        """Warnings of correlations that are used out of range, for liquids at `places`."""
         return []
 
 

@@ -10,8 +10,10 @@ from traywise.models.core.formula import Formula
 from traywise.models.core.paths import Path
 from traywise.models.registry import PROPERTY_MODELS
 from traywise.models.schema.inputs import match, match_keys
-from traywise.models.schema.quantities import parse_quantity
+from traywise.models.schema.quantities import MAX_LENGTH, parse_quantity, split_number
 from traywise.models.schema.table import KeyTable, Located, Words
+from traywise.models.schema.units_of_measure import read_unit
+from traywise.models.thermo.pure.user_formula import read_with_unit
 
 MAX_COMPONENTS = 100
 
@@ -22,6 +24,22 @@ _ONE_PHASE = ("noncondensable", "nonvolatile")
 
 def _formula(value: Any) -> Any:
     Formula(value)
+    return value
+
+
+def _with_unit(kind: str) -> BeforeValidator:
+    def check(value: Any) -> Any:
+        read_with_unit(value, kind)
+        return value
+
+    return BeforeValidator(check)
+
+
+def _in_si(value: Any) -> Any:
+    """A constant with a unit, such as "29.6 atm", as a number in SI."""
+    if isinstance(value, str) and len(value) <= MAX_LENGTH and (parts := split_number(value)) and parts[1]:
+        unit = read_unit(parts[1])
+        return parts[0] * unit.factor + unit.offset
     return value
 
 
@@ -42,14 +60,14 @@ class ComponentTable(KeyTable):
     """`[thermo.data.NAME]`, which overrides the databank or defines a component."""
 
     cas: str | None = None
-    vapor_pressure: FormulaText | None = None
+    vapor_pressure: Annotated[float | str, _with_unit("vapor_pressure")] | None = None
     liquid_enthalpy: FormulaText | None = None
     vapor_enthalpy: FormulaText | None = None
     molar_mass: Annotated[str, _positive("molar_mass")] | None = None
     critical_temperature: Annotated[str, _positive("temperature")] | None = None
     critical_pressure: Annotated[str, _positive("pressure")] | None = None
     acentric_factor: Annotated[float, Field(gt=-0.5, lt=3)] | None = None
-    henry_constant: FormulaText | None = None
+    henry_constant: Annotated[float | str, _with_unit("henry_constant")] | None = None
     uniquac_r: Annotated[float, Field(ge=0.1, le=1000)] | None = None
     uniquac_q: Annotated[float, Field(ge=0.1, le=1000)] | None = None
     unifac_groups: (
@@ -149,7 +167,7 @@ def models_with(key: str, listing: str) -> list[str]:
 class ConstantsTable(ThermoTable):
     """`[thermo]` with named constants for the user's formulas."""
 
-    constants: dict[str, float] = Field(default_factory=dict)
+    constants: dict[str, Annotated[float, BeforeValidator(_in_si)]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _check_constants(self) -> Self:

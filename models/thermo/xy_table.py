@@ -33,6 +33,7 @@ class XYTable(Mixture):
     """
 
     kind = "xy_table"
+    has_real_substances = is_predictive = False
 
     class Table(ThermoTable):
         REFUSED_STATES = ("temperature",)

@@ -84,7 +84,9 @@ class Exchanger(Unit):
         block.duty = Var(bounds=(0, None))
         self.hot, self.cold = self._side(0, "hot", -block.duty), self._side(1, "cold", block.duty)
         """The streams at the ends of the zones, each from its inlet on."""
-        self.differences = [h.temperature - c.temperature for h, c in zip(self.hot, self.cold[::-1])]
+        self.differences = [
+            h.temperature - c.temperature for h, c in zip(self.hot, self.cold[::-1], strict=True)
+        ]
         self.approach = reduce(minimum, self.differences)
 
         # At zero the exchanger is endless, and at one it does nothing: any value between can be met.
@@ -116,12 +118,15 @@ class Exchanger(Unit):
         wanted, greatest = options.asked(self.name), hot.temperature - cold.temperature
         approach = min(wanted.get("approach", 0.2 * greatest), 0.9 * greatest)
         usual = cold.temperature + approach, hot.temperature - approach
-        ends = [options.asked(stream.name).get("temperature", T) for stream, T in zip(self.outlets, usual)]
+        ends = [
+            options.asked(stream.name).get("temperature", T)
+            for stream, T in zip(self.outlets, usual, strict=True)
+        ]
         duty = 0.0
         if greatest > 0:
             heats = [
                 flash_at_temperature(self.mixture, s.z, s.pressure, T).enthalpy
-                for s, T in zip((hot, cold), ends)
+                for s, T in zip((hot, cold), ends, strict=True)
             ]
             limits = [hot.flow * (hot.enthalpy - heats[0]), cold.flow * (heats[1] - cold.enthalpy)]
             duty = max(min(*limits, wanted.get("duty", np.inf)), 0.0)
@@ -139,7 +144,7 @@ class Exchanger(Unit):
         assign([self.block.duty, self.block.approach_share], [duty, np.clip(share, 0.02, 0.98)])
 
     def check_start(self, feeds: Collection[str], show: Show) -> None:
-        for side, inlet in zip(("hot", "cold"), self.inlets):
+        for side, inlet in zip(("hot", "cold"), self.inlets, strict=True):
             check_drop(self, f"{side}_pressure_drop", inlet, show)
         hot, cold = (stream.temperature.value for stream in self.inlets)
         if hot < cold and all(stream.name in feeds for stream in self.inlets):

@@ -32,7 +32,7 @@ class Feed(Unit):
         self.rest, is_saturated = table.structure()
         by_mass = any(path[0].startswith(("mass_", "strength")) for path in self.given)
         self.flows = self._flows(self._molar_masses() if by_mass else [])
-        self.stream.set_flows(dict(zip(self.components, self.flows)))
+        self.stream.set_flows(dict(zip(self.components, self.flows, strict=True)))
         self._state(is_saturated)
 
     def _molar_masses(self) -> list[float]:
@@ -66,14 +66,16 @@ class Feed(Unit):
         if self.rest is not None:
             shares[names.index(self.rest)] = 1.0 if basis == "mole_ratios" else 1 - sum(shares)
         if basis == "mass_fractions":
-            shares = [share / mass for share, mass in zip(shares, masses)]
+            shares = [share / mass for share, mass in zip(shares, masses, strict=True)]
         if ("strength",) in given and self.mixture.reactive:
             solvent = self.mixture.reactive.recipe(given["strength",], masses)
             shares = [solvent.get(i, given.get(("loading", name), 0.0)) for i, name in enumerate(names)]
         if ("flow",) in given:
             per_share = given["flow",] / sum(shares)
         else:
-            per_share = given["mass_flow",] / sum(share * mass for share, mass in zip(shares, masses))
+            per_share = given["mass_flow",] / sum(
+                share * mass for share, mass in zip(shares, masses, strict=True)
+            )
         return [per_share * share for share in shares]
 
     def _state(self, is_saturated: bool) -> None:
@@ -131,5 +133,7 @@ class Feed(Unit):
     def add_costs(self, ledger: Ledger) -> None:
         if (price := ledger.prices.get(("feed_prices", self.name))) is not None:
             ledger.operating(
-                "feed", price * sum(flow * mass for flow, mass in zip(self.flows, self.mixture.masses()))
+                "feed",
+                price
+                * sum(flow * mass for flow, mass in zip(self.flows, self.mixture.masses(), strict=True)),
             )

@@ -8,6 +8,9 @@ from traywise.models.units.context import StartOptions
 from traywise.models.units.heater import SPEC_KEYS, Heater, HeatingTable
 from traywise.models.units.table import Outlet
 
+_UNSATURATED = 1e-7
+"""How far beyond its bubble or dew point, in ln K, a stream has only one phase."""
+
 
 @register
 class FlashDrum(Heater):
@@ -55,7 +58,31 @@ class FlashDrum(Heater):
 
     def _aim(self, options: StartOptions) -> dict[str, float]:
         asked = options.asked(self.name)
-        return asked if asked.keys() & set(SPEC_KEYS) else {"vapor_fraction": 0.5}
+        if asked.keys() & set(SPEC_KEYS):
+            return asked
+        return {"vapor_fraction": self._aimed_fraction(options, asked) or 0.5}
+
+    def _aimed_fraction(self, options: StartOptions, aim: dict[str, float]) -> float | None:
+        if "vapor_fraction" in aim:
+            return aim["vapor_fraction"]
+        for stream, is_vapor in zip(self.outlets, (True, False), strict=True):
+            if (flow := options.asked(stream.name).get("flow")) is not None:
+                share = flow / self.inlets[0].flow.value
+                # The inlet of a drum in a loop may not have its full flow yet.
+                return float(share if is_vapor else 1 - share) if share <= 1 else 0.5
+        return (
+            0.5
+            if any(path[0] in [stream.name for stream in self.outlets] for path in options.targets)
+            else None
+        )
+
+    def absent(self) -> list[str]:
+        extended = self.heated.vapor_fraction.value
+        return [
+            s.name
+            for s, beyond in zip(self.outlets, (-extended, extended - 1), strict=True)
+            if beyond > _UNSATURATED
+        ]
 
     def initialize(self, options: StartOptions) -> None:
         super().initialize(options)
@@ -65,7 +92,7 @@ class FlashDrum(Heater):
     def audit(self, findings: Findings) -> None:
         super().audit(findings)
         _, x, y = split_of(self.heated)
-        for stream, z in zip(self.outlets, (y, x)):
+        for stream, z in zip(self.outlets, (y, x), strict=True):
             findings.balance("products", z, stream.values().z, stream.name)
             findings.add(
                 "products", stream.temperature.value / self.heated.temperature.value - 1, stream.name

@@ -1,5 +1,6 @@
 """The unit `heater`, which is a cooler too."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar
 
@@ -9,8 +10,16 @@ from pyomo.core import Constraint, Var, value
 from traywise.models.economics.ledger import Ledger
 from traywise.models.phases import HEAT_SCALE, assign
 from traywise.models.registry import register
-from traywise.models.schema.inputs import DUTY, PRESSURE, PRESSURE_CHANGE, TEMPERATURE, VAPOR_FRACTION
-from traywise.models.stream.initialize import start_stream
+from traywise.models.schema.inputs import (
+    DUTY,
+    FREE,
+    PRESSURE,
+    PRESSURE_CHANGE,
+    TEMPERATURE,
+    VAPOR_FRACTION,
+    is_word,
+)
+from traywise.models.stream.initialize import check_reachable, pressure_at, start_stream
 from traywise.models.stream.stream import Stream
 from traywise.models.units.context import StartOptions
 from traywise.models.units.pressure import OnePressureUnit
@@ -32,6 +41,10 @@ class HeatingTable(UnitTable):
     duty: Annotated[Any, replace(DUTY, is_spec=True)] = None
     vapor_fraction: Annotated[Any, replace(VAPOR_FRACTION, is_spec=True)] = None
 
+    @classmethod
+    def may_have_both(cls, keys: Collection[str], pressure: object) -> bool:
+        return is_word(pressure, FREE) and len(keys) == 2 and set(keys) <= set(SPEC_KEYS)
+
 
 @register
 class Heater(OnePressureUnit):
@@ -39,7 +52,8 @@ class Heater(OnePressureUnit):
 
     Ports: `inlet`, `outlet`.
     Inputs: the outlet's `pressure`, or the `pressure_drop` (Pa, 0).
-    Specs: one, such as its `temperature` (K), `duty` (W) or `vapor_fraction`.
+    Specs: one, such as its `temperature` (K), `duty` (W) or `vapor_fraction`. With its pressure "free" it
+    takes two, which gives a bubble or dew pressure.
     Equations: F (h_out - h_in) = duty.
 
     Boiling water at 100 degC takes 40.7 kJ/mol:
@@ -79,10 +93,23 @@ class Heater(OnePressureUnit):
         asked = options.asked(self.outlets[0].name, self.name)
         return asked if asked.keys() & set(SPEC_KEYS) else {"temperature": self.inlets[0].temperature.value}
 
+    def _aimed_fraction(self, options: StartOptions, aim: dict[str, float]) -> float | None:
+        """The vapour fraction that the specs ask for, or suggest."""
+        return aim.get("vapor_fraction")
+
     def initialize(self, options: StartOptions) -> None:
         source, aim = self.inlets[0].values(), self._aim(options)
         state = replace(source, pressure=value(self.outlet_pressure(source.pressure)))
         key = next(key for key in SPEC_KEYS if key in aim)
+        pressure, fraction = self.given.get(("pressure",)), self._aimed_fraction(options, aim)
+        if pressure is None or pressure.fixed or key != "temperature":
+            fraction = None
+        elif fraction is not None:
+            # Only between its bubble and dew points does a stream's split respond to its pressure.
+            state.pressure = pressure_at(self.heated.name, self.mixture, state.z, aim[key], fraction)
+            pressure.set_value(state.pressure, True)
+        if key == "vapor_fraction" and "vapor_fraction" in options.asked(self.outlets[0].name, self.name):
+            check_reachable(self.heated.name, self.mixture, state.z, aim[key])
         # The default spec is of the user's kind: a temperature would not do for a pure fluid that boils.
         self.default_specs = {key: self.block.heat_per_mole if key == "duty" else self.quantities[key,]}
         if key == "duty":
@@ -93,6 +120,8 @@ class Heater(OnePressureUnit):
             )
         else:
             start_stream(self.heated, self.mixture, replace(state, **{key: aim[key]}), key)
+        if fraction is not None:
+            assign([self.heated.vapor_fraction], fraction)
         assign([self.block.heat_per_mole], self.heated.enthalpy.value - state.enthalpy)
 
     def add_costs(self, ledger: Ledger) -> None:

@@ -46,7 +46,7 @@ class Pump(OnePressureUnit):
     def build(self) -> None:
         source, stream = self.inlets[0], self.outlets[0]
         stream.continue_from(source, self.outlet_pressure(source.pressure))
-        volume = sum(z * v for z, v in zip(source.state.z, self._volumes()))
+        volume = sum(z * v for z, v in zip(source.state.z, self._volumes(), strict=True))
         self.work_per_mole = volume * (stream.pressure - source.pressure) / self.table.efficiency
         stream.define(enthalpy=source.enthalpy + self.work_per_mole)
         self.work = source.flow * self.work_per_mole

@@ -67,8 +67,8 @@ class Splitter(OnePressureUnit):
         block.fraction = Var(names[:-1], bounds=(0, 1))
         self.default_specs = {f"fractions.{name}": block.fraction[name] for name in names[:-1]}
         self.fractions = [*block.fraction.values(), 1 - sum(block.fraction.values())]
-        self.add_result("fractions", dict(zip(names, self.fractions)))
-        for stream, fraction in zip(self.outlets, self.fractions):
+        self.add_result("fractions", dict(zip(names, self.fractions, strict=True)))
+        for stream, fraction in zip(self.outlets, self.fractions, strict=True):
             stream.set_material(source.flow * fraction, source.ln_z, source.flow)
             if self.mixture.has_enthalpy:
                 stream.set_state(pressure=source.pressure, enthalpy=source.enthalpy)
@@ -101,6 +101,6 @@ class Splitter(OnePressureUnit):
     def audit(self, findings: Findings) -> None:
         super().audit(findings)
         source = self.inlets[0].values()
-        for stream, fraction in zip(self.outlets, self.fractions):
+        for stream, fraction in zip(self.outlets, self.fractions, strict=True):
             findings.balance("products", source.z, stream.values().z, stream.name)
             findings.add("products", stream.flow.value / source.flow - value(fraction), stream.name)

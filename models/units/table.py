@@ -1,5 +1,6 @@
 """The base of every table `[units.NAME]`."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Self
 
@@ -55,9 +56,16 @@ class UnitTable(InputTable):
     @model_validator(mode="after")
     def _check_choices(self) -> Self:
         for group in self.CHOICES:
-            if len(given := [key for key in group if getattr(self, key) is not None]) > 1:
-                raise InvalidInput(f"{' and '.join(given)} each settle the same thing. Keep one.")
+            given = [key for key in group if getattr(self, key) is not None]
+            if len(given) > 1 and not self.may_have_both(given, getattr(self, "pressure", None)):
+                other = ', or write pressure = "free"' * self.may_have_both(given, FREE)
+                raise InvalidInput(f"{' and '.join(given)} each settle the same thing. Keep one{other}.")
         return self
+
+    @classmethod
+    def may_have_both(cls, keys: Collection[str], pressure: object) -> bool:
+        """Whether these of a group of `CHOICES` can stand together, at this value of the key `pressure`."""
+        return False
 
     @classmethod
     def has_ports(cls) -> bool:
@@ -97,7 +105,7 @@ class UnitTable(InputTable):
             if twice and len(set(spelt)) < len(spelt):
                 raise Located(("units", name, key), f"{twice}. Keep one.")
             if isinstance(value, dict):
-                setattr(self, key, dict(zip(spelt, value.values())))
+                setattr(self, key, dict(zip(spelt, value.values(), strict=True)))
             else:
                 setattr(self, key, spelt[0] if isinstance(value, str) else spelt)
 

@@ -46,7 +46,7 @@ class Unit:
         self.inlets, self.outlets = context.inlets, context.outlets
         paths = list(context.table.inputs())
         self.block.given = Var([format_path(path) for path in paths])
-        self.given: dict[Path, Any] = dict(zip(paths, self.block.given.values()))
+        self.given: dict[Path, Any] = dict(zip(paths, self.block.given.values(), strict=True))
         """The inputs: variables that the flowsheet fixes, unless the user frees them."""
         self.table: Any = context.table.with_variables(self.given)
         """The unit's keys, with the variable of each input in place of its value."""
@@ -168,11 +168,12 @@ class Unit:
         """What it means that `variable` is at a bound, as in "at total reflux". None if not the unit's."""
         return None
 
-    def owns(self, component: Any) -> bool:
-        """Whether a Pyomo component is in the unit's block."""
-        while component is not None and component is not self.block:
+    def owns(self, component: Any, block: Any = None) -> bool:
+        """Whether a Pyomo component is in the unit's block, or in `block`."""
+        block = self.block if block is None else block
+        while component is not None and component is not block:
             component = component.parent_block()
-        return component is self.block
+        return component is block
 
     # The solution
 
@@ -181,6 +182,10 @@ class Unit:
 
         Those balances, and the flash of every stream, are audited for all units alike.
         """
+
+    def absent(self) -> list[str]:
+        """The outlets whose phase does not exist in the solution, so that their values are only nominal."""
+        return []
 
     def heat_added(self) -> list[float] | None:
         """The values of its duties and work in W, or None if it has no energy balance."""

@@ -26,6 +26,11 @@ class Answer:
     def warnings(self) -> list[str]:
         return list(self._data["warnings"])
 
+    @property
+    def doubts(self) -> list[dict[str, str]]:
+        """Reasons why the answer may not describe the real plant, each with its `kind` and `message`."""
+        return copy.deepcopy(self._data.get("doubts", []))
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return copy.deepcopy(self._data)

@@ -7,6 +7,7 @@ from typing import Any, Self, TypeAlias
 
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput
+from traywise.solvers.backends import Ipopt
 
 Value: TypeAlias = str | float
 """A number with its unit, such as "25 degC", a plain number where there is no unit, or "free"."""
@@ -39,6 +40,8 @@ class Builder:
         self._workspace = Workspace(
             {"title": thermo.pop("title", title), "thermo": thermo}, pathlib.Path.cwd()
         )
+        self.ipopt_options: dict[str, str | int | float] = {}
+        """IPOPT's options for every solve and study. `print_level` 5 shows its log."""
 
     def feed(
         self,
@@ -235,6 +238,13 @@ class Builder:
 def workspace_of(sheet: Builder) -> Workspace:
     """The case and the model behind a flowsheet, for the package's own use."""
     return sheet._workspace
+
+
+def solver_of(sheet: Builder, backend: str) -> Ipopt:
+    """A backend, with the flowsheet's options for IPOPT."""
+    if not isinstance(sheet.ipopt_options, Mapping):
+        raise InvalidInput('ipopt_options is a dictionary, such as {"print_level": 5}.')
+    return Ipopt(backend, dict(sheet.ipopt_options))
 
 
 def _given(arguments: Mapping[str, Any]) -> dict[str, Any]:

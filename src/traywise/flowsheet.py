@@ -3,12 +3,16 @@
 import copy
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self
 
-from traywise.builder import Builder
+from traywise.builder import Builder, solver_of
 from traywise.fit_result import FitResult
 from traywise.flowsheets import examples
 from traywise.flowsheets.case.written import as_written
+from traywise.flowsheets.guard import guarded
+from traywise.flowsheets.initialize.flowsheet import initialize
+from traywise.flowsheets.model import FlowsheetModel
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import parse_path
 from traywise.models.schema.files import read_toml
@@ -43,22 +47,37 @@ class Flowsheet(Builder):
 
     def set(self, path: str, value: Any) -> Self:
         """Change an input, or add or change a spec. "free" frees an input and removes a spec."""
+        self._workspace.adopt_inputs()
         self._workspace.set(parse_path(path), copy.deepcopy(value))
         return self
 
     @property
     def model(self) -> Any:
         """The Pyomo model. Constraints, variables and an objective added to it count in the next solve."""
-        return self._workspace.plant().model
+        return self._handed_over().model
 
     def expression(self, path: str) -> Any:
         """The Pyomo variable or expression that a path names."""
-        plant = self._workspace.plant()
+        plant = self._handed_over()
         return plant.quantity(plant.resolve(parse_path(path)))
+
+    def _handed_over(self) -> FlowsheetModel:
+        self._workspace.adopt_inputs()
+        plant = self._workspace.plant()
+        plant.hand_over()
+        return plant
+
+    def initialize(self) -> Self:
+        """Give every variable of `model` a start value, for a solver that you call yourself."""
+        with guarded(self._workspace):
+            plant = self._handed_over()
+            initialize(plant)
+        return self
 
     def solve(self, *, solver: str = "auto") -> Result:
         """Solve the whole flowsheet at once, and audit the answer."""
-        return Result(self._workspace.summary(self._workspace.solve(solver)), self._workspace.folder)
+        with guarded(self._workspace) as workspace:
+            return Result(workspace.summary(workspace.solve(solver_of(self, solver))), workspace.folder)
 
     def optimize(
         self,
@@ -74,7 +93,8 @@ class Flowsheet(Builder):
         from traywise.flowsheets.studies.optimize.study import optimize
 
         keys = {"minimize": minimize, "maximize": maximize, "subject_to": subject_to, "vary": vary}
-        found = optimize(self._workspace, keys | {"enumerate": enumerate}, solver)
+        with guarded(self._workspace) as workspace:
+            found = optimize(workspace, keys | {"enumerate": enumerate}, solver_of(self, solver))
         return Result(found, self._workspace.folder, self._question("optimize", **keys, enumerate=enumerate))
 
     def sensitivities(
@@ -85,7 +105,8 @@ class Flowsheet(Builder):
 
         from traywise.flowsheets.studies.sensitivities import sensitivities
 
-        found = sensitivities(self._workspace, of, to, solver)["sensitivities"]
+        with guarded(self._workspace) as workspace:
+            found = sensitivities(workspace, of, to, solver_of(self, solver))["sensitivities"]
         return pandas.DataFrame.from_dict(found, orient="index").rename_axis(index="of", columns="to")
 
     def fit(
@@ -99,7 +120,8 @@ class Flowsheet(Builder):
         """Estimate inputs from measured runs. Each argument replaces that key of `[fit]`."""
         from traywise.flowsheets.studies.fit.study import fit
 
-        found = fit(self._workspace, data, vary, measured, solver)
+        with guarded(self._workspace) as workspace:
+            found = fit(workspace, data, vary, measured, solver_of(self, solver))
         is_file = isinstance(data, str | os.PathLike)
         runs = (
             None if data is None else os.path.abspath(os.path.expanduser(data)) if is_file else "a DataFrame"
@@ -112,7 +134,9 @@ class Flowsheet(Builder):
         """Find the least solvent or reflux, the trays and the feed tray of a column with "free" trays."""
         from traywise.flowsheets.studies.design.design import design
 
-        found = design(self._workspace.data, self._workspace.folder, solver)
+        with guarded(self._workspace) as workspace:
+            workspace.warn_of_loss()
+            found = design(workspace.data, workspace.folder, solver_of(self, solver))
         return Result(found, self._workspace.folder, self._question("design"))
 
     def sweep(
@@ -135,6 +159,7 @@ class Flowsheet(Builder):
         """
         from traywise.flowsheets.studies.sweep.run import sweep
 
+        self._workspace.adopt_inputs()
         return sweep(
             self._workspace,
             vary=vary,
@@ -145,13 +170,23 @@ class Flowsheet(Builder):
             workers=workers,
             scheduler=scheduler,
             progress=progress,
-            solver=solver,
+            solver=solver_of(self, solver),
         ).frame()
 
     def _question(self, study: str, /, **keys: Any) -> dict[str, Any]:
         from traywise.report.contents import question
 
         return question(self._workspace.data, study, **keys)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle holds the case, and builds its own model."""
+        self._workspace.adopt_inputs()
+        if (built := self._workspace.built) is not None and (added := built.added_names()):
+            raise InvalidInput(
+                f"A copy of this flowsheet would lack what was added to its model: {', '.join(added)}. "
+                "Copy it first, and add that to each."
+            )
+        return vars(self) | {"_workspace": replace(self._workspace, built=None)}
 
     def __repr__(self) -> str:
         """What it holds so far. It checks nothing, so it serves a flowsheet that is half built."""

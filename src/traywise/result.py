@@ -83,7 +83,10 @@ class Result(Answer):
         return cls(data, pathlib.Path(file).expanduser().resolve().parent)
 
     def __repr__(self) -> str:
-        return f"<Result {self._data.get('title', '')!r}: solved, streams {', '.join(self._data['streams'])}>"
+        status = "solved" + f" with doubts ({', '.join(d['kind'] for d in self.doubts)})" * bool(self.doubts)
+        return (
+            f"<Result {self._data.get('title', '')!r}: {status}, streams {', '.join(self._data['streams'])}>"
+        )
 
 
 def _has_tables(data: dict[str, Any]) -> bool:
@@ -92,6 +95,8 @@ def _has_tables(data: dict[str, Any]) -> bool:
         all(isinstance(data.get(key), kind) for key, kind in kinds.items())
         and all(isinstance(row, dict) for key in ("streams", "units") for row in data[key].values())
         and isinstance(data["checks"].get("shortcuts"), list)
+        and isinstance(doubts := data.get("doubts", []), list)
+        and all(isinstance(doubt, dict) and {"kind", "message"} <= doubt.keys() for doubt in doubts)
     )
 
 

@@ -149,7 +149,7 @@ def test_the_vapours_volume_is_the_slope_of_its_fugacity(mixture):
 
 def test_a_column_starts_without_fixing_anything_and_solves(thermo, mixture):
     sheet = Flowsheet(**thermo)
-    fractions = dict(zip(mixture.names, composition(mixture).tolist()))
+    fractions = dict(zip(mixture.names, composition(mixture).tolist(), strict=True))
     sheet.feed("feed", flow="1 mol/s", mole_fractions=fractions, vapor_fraction=0, pressure="2 bar")
     energy = "balance" if mixture.has_enthalpy else "constant_molar_overflow"
     ends = {"reboiler": "partial", "top": "top", "bottom": "bottom"}

@@ -50,7 +50,7 @@ def test_the_stages_of_column_a_lie_between_underwood_and_fenske(solved, ax, dra
 def test_each_cost_is_that_of_solving_the_case_with_those_trays(solved, drawn):
     stages, costs = plot.stages(solved("economic_solvent_rate"))
     assert costs.get_ylabel() == "Annual cost (thousand US$/year)"
-    points = list(zip(drawn(stages, "trays")[0], drawn(costs, "total")[0]))
+    points = list(zip(drawn(stages, "trays")[0], drawn(costs, "total")[0], strict=True))
     for (rate, trays), (_, cost) in (points[0], points[-1]):
         alone = solved("economic_solvent_rate", ("absorber.trays", int(trays)))
         assert (rate, cost) == approx((alone["solvent.flow"] * 3.6, alone["costs.annual"] / 1000), rel=1e-6)

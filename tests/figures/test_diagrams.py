@@ -158,7 +158,7 @@ def test_ponchon_savarits_difference_points_carry_the_duties(solved, ax, drawn):
     result = solved("benzene_toluene")
     plot.ponchon_savarit(result, ax=ax)
     for point, product, end in zip(
-        drawn(ax, "operating")[0], ("distillate", "bottoms"), ("condenser", "reboiler")
+        drawn(ax, "operating")[0], ("distillate", "bottoms"), ("condenser", "reboiler"), strict=True
     ):
         net = result[f"{product}.enthalpy"] - result[f"column.{end}_duty"] / result[f"{product}.flow"]
         assert point == approx([result[f"{product}.mole_fractions.benzene"], net / 1000], rel=1e-6)

@@ -55,8 +55,9 @@ def test_a_corrupted_recycle():
     ids=["balance", "equilibrium", "energy"],
 )
 def test_a_wrong_equation_is_never_solved(find, words):
+    """As if it were our own fault: the user has not had the model."""
     sheet = still()
-    row = find(sheet.model.unit["column"].tray[4])
+    row = find(sheet._workspace.plant().model.unit["column"].tray[4])
     row.set_value(row.body == row.upper + 1e-4)
     with pytest.raises(SolveFailed, match=words):
         sheet.solve()

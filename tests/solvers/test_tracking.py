@@ -13,7 +13,9 @@ REPORT = ["column.reboiler_duty", "overhead.mole_fractions.isopentane"]
 @pytest.fixture
 def ipopt_runs(monkeypatch):
     runs, solve = [], ipopt.solve
-    monkeypatch.setattr(ipopt, "solve", lambda *arguments: runs.append(1) or solve(*arguments))
+    monkeypatch.setattr(
+        ipopt, "solve", lambda *arguments, **keys: runs.append(1) or solve(*arguments, **keys)
+    )
     return runs
 
 

@@ -59,7 +59,7 @@ def shoot(step, high):
             middle = (low + high) / 2
             miss, profile = step(middle)
             low, high = (low, middle) if miss > 0 else (middle, high)
-    return [[float(number) for number in column] for column in zip(*reversed(profile))]
+    return [[float(number) for number in column] for column in zip(*reversed(profile), strict=True)]
 
 
 def step_contactor(K, liquid, gas, X_in, Y_in, trays, efficiency):

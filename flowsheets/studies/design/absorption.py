@@ -11,6 +11,7 @@ from traywise.flowsheets.case.edit import with_setting
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.shortcuts.classical import Contactor, efficiencies, spread
 from traywise.flowsheets.shortcuts.curves import as_values, k_values, solute_equilibrium
+from traywise.flowsheets.studies.design.least_flow import SETTLED, least_flow
 from traywise.flowsheets.studies.design.plan import Plan
 from traywise.flowsheets.studies.design.task import Task, show, stated
 from traywise.models import shortcut
@@ -23,6 +24,7 @@ from traywise.models.shortcut.absorption import MinimumFlow
 from traywise.models.shortcut.curve import solute_curve
 from traywise.models.stream.paths import BY_MASS, stream_quantity
 from traywise.models.stream.stream import State
+from traywise.solvers.backends import Choice
 
 AMPLE = 3.0
 """An absorption or stripping factor at which many trays reach equilibrium with the entering agent."""
@@ -148,17 +150,24 @@ class Duty:
         return with_setting(data, free[0] if free else (self.agent_name, "flow"), flow)
 
 
-def plan_absorption(task: Task, unit: Contactor) -> Plan:
+def plan_absorption(task: Task, unit: Contactor, solver: Choice) -> Plan:
     duty = Duty(task, unit)
     _check_freedom(duty)
     times, flow, shortcut_failure, refusal = task.times_minimum, float(duty.agent.flow), "", ""
-    least = None
+    least, rigorous = None, None
     try:
         flow, least = _design_flow(duty, times) if times else (flow, duty.minimum(flow))
-        if least.pinch and flow <= least.flow:
+        if not duty.is_exact and not duty.sets_loading and least.flow:
+            freed = task.data if times else _freed(duty)
+            rigorous = least_flow(task, freed, duty.agent_name, solver)
+        if rigorous is not None:
+            flow = times * rigorous if times else flow
+        if rigorous is not None and ((times and times <= 1) or flow < rigorous * (1 - 10 * SETTLED)):
+            raise Infeasible(f"{_shortfall(duty, flow, rigorous)} by the rigorous model with many trays.")
+        if rigorous is None and least.pinch and flow <= least.flow:
             raise Infeasible(_too_little(duty, flow, least))
     except Infeasible as error:
-        if duty.is_exact or (times and times <= 1):
+        if duty.is_exact or rigorous or (times and times <= 1):
             raise
         shortcut_failure = f"By McCabe-Thiele, whose assumptions may not hold here: {error}"
         if times:
@@ -185,11 +194,21 @@ def plan_absorption(task: Task, unit: Contactor) -> Plan:
     if least is not None:
         plan.shortcuts["minimum"] = least
         plan.report |= {
-            "minimum_flow": least.flow,
-            "times_minimum": times or (flow / least.flow if least.flow else None),
+            "minimum_flow": (minimum := rigorous or least.flow),
+            "minimum_by": "rigorous" if rigorous else "mccabe_thiele",
+            "times_minimum": times or (flow / minimum if minimum else None),
             "pinch": least.pinch and {"kind": least.kind, "x": least.pinch[0], "y": least.pinch[1]},
         }
         _count_stages(duty, flow, plan)
+        if rigorous and not math.isclose(rigorous, least.flow, rel_tol=0.01):
+            plan.notes.append(
+                "The minimum flow is that of the rigorous model with many trays. McCabe-Thiele, at one "
+                "temperature "
+                f"and for one solute, gives {duty.show_flow(least.flow)}; the pinch and the stages are by "
+                "that."
+            )
+        elif not (rigorous or duty.is_exact):
+            plan.notes.append("The minimum flow is only an estimate, at one temperature and for one solute.")
     per_k = duty.treated.flow / flow if duty.absorbs else flow / duty.treated.flow
     plan.report["factors"] = {
         unit.column.mixture.names[i]: {"absorption": 1 / factor, "stripping": factor}
@@ -265,13 +284,15 @@ def _too_little(duty: Duty, flow: float, least: MinimumFlow) -> str:
             f"{stated(duty.spec)} takes more {duty.key} than {duty.show_flow(flow)} of {duty.word} "
             f"can hold, because of {pinch}. Ask for less."
         )
+    return f"{_shortfall(duty, flow, least.flow)} set by {pinch}."
+
+
+def _shortfall(duty: Duty, flow: float, least: float) -> str:
     times = duty.task.times_minimum
     given = f"times_minimum = {times:g}" if times else f"{duty.agent_name}.flow = {duty.show_flow(flow)}"
     return (
         f"{given} is too little for {stated(duty.spec)}: it must be above "
-        f"{'1' if times else 'the minimum'}, and the least {duty.word} "
-        f"is {duty.show_flow(least.flow)}, "
-        f"set by {pinch}."
+        f"{'1' if times else 'the minimum'}, and the least {duty.word} is {duty.show_flow(least)},"
     )
 
 

@@ -20,12 +20,13 @@ from traywise.flowsheets.studies.design.plan import METHODS, Plan
 from traywise.flowsheets.studies.design.search import TraySearch, Trial
 from traywise.flowsheets.studies.design.task import Task, read_task, show
 from traywise.models.core.errors import InvalidInput
+from traywise.solvers.backends import Choice
 
 
-def design(data: Mapping[str, Any], folder: pathlib.Path, solver: str) -> dict[str, Any]:
+def design(data: Mapping[str, Any], folder: pathlib.Path, solver: Choice) -> dict[str, Any]:
     """The result of the column with the fewest trays that meets the specs, with a `design` table."""
     task = read_task(data, folder)
-    plan = make_plan(task)
+    plan = make_plan(task, solver)
     trial = TraySearch(task, plan, solver).run()
     if plan.refusal:
         raise InvalidInput(plan.refusal)
@@ -41,11 +42,11 @@ def design(data: Mapping[str, Any], folder: pathlib.Path, solver: str) -> dict[s
     return result
 
 
-def make_plan(task: Task) -> Plan:
-    """The shortcut design, with its curve and diagrams. It needs no rigorous solve."""
+def make_plan(task: Task, solver: Choice = "auto") -> Plan:
+    """The shortcut design, with its curve and diagrams."""
     with np.errstate(all="ignore"):
         if contactor := as_contactor(task.column):
-            return plan_absorption(task, contactor)
+            return plan_absorption(task, contactor, solver)
         simple = as_simple_column(task.column)
         assert simple is not None, "read_task refuses any other column"
         return plan_distillation(task, simple) if simple.is_binary else plan_multicomponent(task, simple)
@@ -66,7 +67,5 @@ def _notes(task: Task, plan: Plan, trial: Trial, checks: list[dict[str, Any]]) -
     }
     notes += [f"The assumptions of {METHODS[method]} do not hold. {why}" for method, why in doubts.items()]
     if plan.feed_tray is None and not any(check["method"] == "mccabe_thiele" for check in checks):
-        notes.append(
-            f"Several solutes move. The minimum flow and the stages treat {plan.key} as the only one."
-        )
+        notes.append(f"Several solutes move. The stages treat {plan.key} as the only one.")
     return notes + plan.notes

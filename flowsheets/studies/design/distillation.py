@@ -79,7 +79,7 @@ def plan_distillation(task: Task, unit: SimpleColumn) -> Plan:
         shortcuts={"minimum": least},
         report={
             **reflux_report(task, reflux, least.reflux_ratio, method),
-            "pinch": {"kind": least.kind} | dict(zip("xy", least.pinch or ())),
+            "pinch": {"kind": least.kind} | dict(zip("xy", least.pinch or (), strict=False)),
             "factors": {},
         },
     )

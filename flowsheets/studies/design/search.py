@@ -13,6 +13,7 @@ from traywise.models.column.table import MAX_TRAYS
 from traywise.models.core.errors import Infeasible, SolveFailed
 from traywise.models.core.paths import format_path
 from traywise.models.schema.inputs import FREE
+from traywise.solvers.backends import Choice
 
 ROUNDING = 1e-9
 """A margin that is within this of another is the same."""
@@ -60,7 +61,7 @@ class Trial:
 class TraySearch:
     """No column is solved twice."""
 
-    def __init__(self, task: Task, plan: Plan, solver: str) -> None:
+    def __init__(self, task: Task, plan: Plan, solver: Choice) -> None:
         self.task, self.plan, self.solver = task, plan, solver
         self.place = next(iter(task.table.feeds.values())) if plan.feed_tray else None
         self.feed_depth = ((plan.feed_tray or 1) - 0.5) / plan.trays

@@ -11,6 +11,7 @@ from traywise.flowsheets.solve.driver import OPTIMISING_ITERATIONS, Solution
 from traywise.flowsheets.studies.fit.plan import FitPlan, named
 from traywise.models.core.errors import SolveFailed
 from traywise.solvers import ipopt
+from traywise.solvers.backends import Choice
 from traywise.solvers.problem import Problem
 from traywise.solvers.sensitivity import derivatives
 from traywise.solvers.system import System
@@ -29,7 +30,7 @@ class Prediction:
 
 
 class Joint:
-    def __init__(self, plan: FitPlan, backend: str) -> None:
+    def __init__(self, plan: FitPlan, backend: Choice) -> None:
         self.plan, self.backend, self.iterations = plan, backend, 0
         self.low, self.high = np.array([(p.low, p.high) for p in plan.parameters]).T
         self.span = self.high - self.low
@@ -38,7 +39,9 @@ class Joint:
         self.model = model = ConcreteModel("fit")
         model.share, model.run = Var(range(len(self.span))), Block(range(len(plan.runs)))
         self.weights, squares = [], []
-        for run, plant, variables, block in zip(plan.runs, self.plants, self.variables, model.run.values()):
+        for run, plant, variables, block in zip(
+            plan.runs, self.plants, self.variables, model.run.values(), strict=True
+        ):
             quantities = {i: plant.quantity(plan.measured[i].path) for i in run.readings}
             plant.model.measured = Block()
             plant.model.measured.output = Objective(list(quantities), rule=quantities)
@@ -65,9 +68,9 @@ class Joint:
 
     def predict(self, shares: np.ndarray, when: str) -> Prediction:
         fitted, slopes, solutions = [], [], []
-        for run, plant, variables in zip(self.plan.runs, self.plants, self.variables):
+        for run, plant, variables in zip(self.plan.runs, self.plants, self.variables, strict=True):
             with named(f"{run.place}, {when}"):
-                for parameter, value in zip(self.plan.parameters, self.values(shares)):
+                for parameter, value in zip(self.plan.parameters, self.values(shares), strict=True):
                     parameter.varied.put(run.workspace, value)
                 solutions.append(run.workspace.solve(self.backend))
                 assert run.workspace.built is plant
@@ -81,9 +84,9 @@ class Joint:
 
     def improve(self, now: Prediction, deviations: np.ndarray, reach: float) -> Prediction | None:
         """The least chi-square within `reach` of `now`, or None if IPOPT ends where a run has no solution."""
-        for weight, deviation in zip(self.weights, deviations):
+        for weight, deviation in zip(self.weights, deviations, strict=True):
             weight.set_value(1 / deviation)
-        for variable, share in zip(self.model.share.values(), now.shares):
+        for variable, share in zip(self.model.share.values(), now.shares, strict=True):
             variable.bounds = max(share - reach, 0.0), min(share + reach, 1.0)
             variable.set_value(share, True)
         with self._joined() as problem:
@@ -99,7 +102,7 @@ class Joint:
     def _joined(self) -> Iterator[Problem]:
         """Outside it, each run is a square model of its own."""
         shared = [variable for variables in self.variables for variable in variables]
-        for block, plant in zip(self.model.run.values(), self.plants):
+        for block, plant in zip(self.model.run.values(), self.plants, strict=True):
             block.plant = plant.model
         for variable in shared:
             variable.fixed = False
@@ -109,5 +112,5 @@ class Joint:
         finally:
             for variable in shared:
                 variable.fixed = True
-            for block, plant in zip(self.model.run.values(), self.plants):
+            for block, plant in zip(self.model.run.values(), self.plants, strict=True):
                 block.del_component(plant.model)

@@ -94,7 +94,7 @@ def make_plan(
     runs = []
     for row, place in enumerate(places):
         own = replace(workspace, built=None)
-        for column, setting in zip(conditions, settings):
+        for column, setting in zip(conditions, settings, strict=True):
             cell = condition(row, column)
             with under(f"{place}, column {table.names[column]!r}"):
                 setting.put(own, setting.read(cell))
@@ -218,7 +218,7 @@ def _with_parameters(
     workspace, varied = prepare(workspace, middles, "fit.vary")
 
     parameters = []
-    for one, (low, high) in zip(varied, ranges):
+    for one, (low, high) in zip(varied, ranges, strict=True):
         given = one.value(workspace.plant())
         start = min(max(given, low.value), high.value)
         if start != given:
@@ -269,7 +269,7 @@ def _reading(
 def _check_counts(plan: FitPlan) -> None:
     counts = [sum(i in run.readings for run in plan.runs) for i in range(len(plan.measured))]
     needed = len(plan.parameters)
-    for one, count in zip(plan.measured, counts):
+    for one, count in zip(plan.measured, counts, strict=True):
         if not count:
             raise InvalidInput(f"fit.measured.{one.text}: its column is empty. Fill it, or remove both.")
         # Otherwise the parameters could fit this column exactly, and its weight would grow without end.

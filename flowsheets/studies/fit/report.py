@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtr, chdtrc
 
 from traywise.flowsheets.results.summary import RESULT_VERSION
-from traywise.flowsheets.results.warnings import find_warnings
+from traywise.flowsheets.results.warnings import remarks
 from traywise.flowsheets.studies.fit.joint import Joint, Prediction
 from traywise.flowsheets.studies.fit.plan import FitPlan
 from traywise.flowsheets.studies.fit.statistics import Points, Spread, half_widths
@@ -34,7 +34,9 @@ def report(joint: Joint, points: Points, best: Prediction) -> dict[str, Any]:
             "dimension": p.varied.dimension,
             "display_unit": p.unit,
         }
-        for p, value, error, half in zip(plan.parameters, joint.values(best.shares), errors, halves)
+        for p, value, error, half in zip(
+            plan.parameters, joint.values(best.shares), errors, halves, strict=True
+        )
     }
     measured = {
         path: {
@@ -44,7 +46,7 @@ def report(joint: Joint, points: Points, best: Prediction) -> dict[str, Any]:
             "dimension": one.dimension,
             "display_unit": one.unit,
         }
-        for path, one, scatter in zip(paths, plan.measured, points.scatter)
+        for path, one, scatter in zip(paths, plan.measured, points.scatter, strict=True)
     }
     numbers = np.column_stack([points.measured, best.fitted, points.deviations, residuals]).tolist()
     keys = ("measured", "fitted", "standard_deviation", "weighted_residual")
@@ -56,6 +58,7 @@ def report(joint: Joint, points: Points, best: Prediction) -> dict[str, Any]:
     ]
     if not freedom:
         warnings.append("There are no degrees of freedom, so nothing tests the fit and it has no intervals.")
+    doubts, routine = _of_runs(joint, best)
     audits = [solution.findings.to_dict() for solution in best.solutions]
     return {
         "format_version": RESULT_VERSION,
@@ -63,17 +66,21 @@ def report(joint: Joint, points: Points, best: Prediction) -> dict[str, Any]:
         "title": joint.plants[0].case.title,
         "fit": {
             "estimates": estimates,
-            "correlation": {a: dict(zip(names, map(_number, r))) for a, r in zip(names, spread.correlation)},
+            "correlation": {
+                a: dict(zip(names, map(_number, r), strict=True))
+                for a, r in zip(names, spread.correlation, strict=True)
+            },
             "chi_square": float(residuals @ residuals),
             "degrees_of_freedom": freedom,
             "measured": measured,
             "points": [
-                {"run": run.label, "path": paths[column], **dict(zip(keys, row))}
-                for run, column, row in zip(points.runs, points.columns, numbers)
+                {"run": run.label, "path": paths[column], **dict(zip(keys, row, strict=True))}
+                for run, column, row in zip(points.runs, points.columns, numbers, strict=True)
             ],
         },
         "checks": {"audit": _worst(audits)},
-        "warnings": warnings + _of_runs(joint, best),
+        "doubts": doubts,
+        "warnings": [doubt["message"] for doubt in doubts] + warnings + routine,
     }
 
 
@@ -92,7 +99,7 @@ def _worst(audits: list[dict[str, Any]]) -> dict[str, Any]:
 
 def _undetermined(names: list[str], spread: Spread, shares: np.ndarray) -> Iterator[str]:
     def listed(chosen: np.ndarray) -> str:
-        return " and ".join(name for name, is_chosen in zip(names, chosen) if is_chosen)
+        return " and ".join(name for name, is_chosen in zip(names, chosen, strict=True) if is_chosen)
 
     if idle := listed(spread.is_idle):
         yield f"The data cannot determine {idle}: no measurement depends on it. Ignore its estimate."
@@ -101,7 +108,9 @@ def _undetermined(names: list[str], spread: Spread, shares: np.ndarray) -> Itera
         yield f"The data cannot determine {collinear}: they are collinear; other values fit too. {remedy}"
     if entangled := listed(spread.entangled()):
         yield f"The data can hardly tell {entangled} apart: they are nearly collinear. {remedy}"
-    for name, error, share, is_determined in zip(names, spread.errors, shares, spread.is_determined):
+    for name, error, share, is_determined in zip(
+        names, spread.errors, shares, spread.is_determined, strict=True
+    ):
         if error > 1:
             yield f"The data cannot determine {name}: its standard error is larger than its whole range."
         if is_determined and min(share, 1 - share) < min(1e-2 * error, 1e-4) + 1e-8:
@@ -130,7 +139,7 @@ def _overstated(plan: FitPlan, points: Points, best: Prediction, spread: Spread)
     """A deviation in the wrong unit takes the weight off its column, and nothing else would show it."""
     squares = np.bincount(points.columns, points.residuals(best.fitted) ** 2)
     spare = np.bincount(points.columns, 1 - spread.leverages)
-    for one, is_stated, total, freedom in zip(plan.measured, points.is_stated, squares, spare):
+    for one, is_stated, total, freedom in zip(plan.measured, points.is_stated, squares, spare, strict=True):
         if is_stated and freedom > 0.5 and chdtr(freedom, total) < UNLIKELY:
             is_bare = one.unit and not one.deviation.is_relative and not isinstance(one.given, str)
             yield (
@@ -141,11 +150,17 @@ def _overstated(plan: FitPlan, points: Points, best: Prediction, spread: Spread)
             )
 
 
-def _of_runs(joint: Joint, best: Prediction) -> list[str]:
-    """The warnings of the solves, each once."""
+def _of_runs(joint: Joint, best: Prediction) -> tuple[list[dict[str, str]], list[str]]:
+    """The doubts and the other warnings of the solves, each once."""
     found: dict[str, list[str]] = {}
-    for run, plant, solution in zip(joint.plan.runs, joint.plants, best.solutions):
-        for warning in find_warnings(plant) + solution.warnings:
+    kinds: dict[str, str] = {}
+    for run, plant, solution in zip(joint.plan.runs, joint.plants, best.solutions, strict=True):
+        own = remarks(plant, solution.warnings)
+        kinds |= {doubt["message"]: doubt["kind"] for doubt in own["doubts"]}
+        for warning in own["warnings"]:
             found.setdefault(warning, []).append(run.label)
-    everywhere = len(joint.plants)
-    return [w if len(runs) == everywhere else f"{', '.join(runs)}: {w}" for w, runs in found.items()]
+    told = {
+        w: w if len(runs) == len(joint.plants) else f"{', '.join(runs)}: {w}" for w, runs in found.items()
+    }
+    doubts = [{"kind": kind, "message": told.pop(message)} for message, kind in kinds.items()]
+    return doubts, list(told.values())

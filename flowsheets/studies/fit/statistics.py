@@ -23,7 +23,9 @@ class Points:
         self._bases = np.where(is_relative[self.columns], np.abs(self.measured), 1.0)
         ratios = np.abs(self.measured) / self._bases
         self._sizes = np.array([ratios[self.columns == i].max() or 1.0 for i in range(len(deviations))])
-        self.scatter = np.array([d.size or 0.01 * size for d, size in zip(deviations, self._sizes)])
+        self.scatter = np.array(
+            [d.size or 0.01 * size for d, size in zip(deviations, self._sizes, strict=True)]
+        )
         """For each column, the deviation that is stated or the latest estimate."""
 
     @property

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from traywise.flowsheets.case.fit import FitTable
-from traywise.flowsheets.solve.driver import Solver
 from traywise.flowsheets.studies.fit.data import read_runs
 from traywise.flowsheets.studies.fit.joint import Joint, Prediction
 from traywise.flowsheets.studies.fit.plan import make_plan
@@ -18,6 +17,8 @@ from traywise.flowsheets.studies.fit.statistics import Points, possible_gain
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput, SolveFailed, TraywiseError
 from traywise.models.schema.table import validate
+from traywise.solvers import ipopt
+from traywise.solvers.backends import Choice
 
 MAX_ROUNDS = 30
 SETTLED = 1e-6
@@ -29,11 +30,13 @@ _NEEDED = {
 }
 
 
-def fit(workspace: Workspace, data: Any, vary: Any, measured: Any, backend: str) -> dict[str, Any]:
+def fit(workspace: Workspace, data: Any, vary: Any, measured: Any, backend: Choice) -> dict[str, Any]:
     """The JSON result. An argument that is None is taken from `[fit]`. `workspace` stays as it is."""
     began = time.perf_counter()
-    if workspace.built is not None and workspace.built.has_additions():
-        raise InvalidInput("fit builds a model for each run, and cannot take what was added to this one.")
+    if workspace.built is not None and (added := workspace.built.added_names()):
+        raise InvalidInput(
+            f"fit builds a model for each run, which would lack what was added: {', '.join(added)}."
+        )
     stated = workspace.case().fit or FitTable()
     keys: Mapping[str, Any] = {"vary": vary, "measured": measured}
     given = validate(FitTable, {key: value for key, value in keys.items() if value is not None}, ("fit",))
@@ -44,11 +47,11 @@ def fit(workspace: Workspace, data: Any, vary: Any, measured: Any, backend: str)
     table = read_runs(stated.data, workspace.folder) if data is None else read_runs(data, pathlib.Path())
     plan = make_plan(replace(workspace, built=None), table, vary, measured)
 
-    joint, points = Joint(plan, Solver(plan.runs[0].workspace.plant(), backend).backend), Points(plan)
+    joint, points = Joint(plan, backend), Points(plan)
     starts = np.array([parameter.start for parameter in plan.parameters])
     best = _minimise(joint, points, joint.predict((starts - joint.low) / joint.span, "at the start values"))
     solver = {
-        "backend": joint.backend,
+        "backend": ipopt.choose(backend),
         "iterations": joint.iterations,
         "seconds": time.perf_counter() - began,
     }
@@ -77,7 +80,7 @@ def _minimise(joint: Joint, points: Points, now: Prediction) -> Prediction:
             return now
         if reach < 1e-3:
             break
-    reached = zip(joint.plan.parameters, joint.values(now.shares))
+    reached = zip(joint.plan.parameters, joint.values(now.shares), strict=True)
     where = ", ".join(f"{p.varied.name} = {value:.6g}" for p, value in reached)
     raise SolveFailed(
         f"The fit found no minimum. It stopped at {where} (in SI). "

@@ -24,6 +24,7 @@ from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
 from traywise.models.core.evaluate import value
 from traywise.solvers import ipopt
+from traywise.solvers.backends import Choice
 
 PENALTIES = (1e2, 1e5)
 MET = 1e-7
@@ -51,7 +52,7 @@ class Point:
 
 
 class Optimiser:
-    def __init__(self, workspace: Workspace, goal: Goal, backend: str) -> None:
+    def __init__(self, workspace: Workspace, goal: Goal, backend: Choice) -> None:
         self.workspace, self.goal, self.backend, self.iterations = workspace, goal, backend, 0
         self.low, self.high = np.array([[d.low, d.high] for d in goal.continuous]).reshape(-1, 2).T
 
@@ -82,7 +83,7 @@ class Optimiser:
         at_start = vapor_fractions(self.workspace.plant())
         for _ in range(ROUNDS):
             now = self._values()
-            sizes = np.array([d.size(number) for d, number in zip(self.goal.continuous, now)])
+            sizes = np.array([d.size(number) for d, number in zip(self.goal.continuous, now, strict=True)])
             low, high = np.maximum(self.low, now - reach * sizes), np.minimum(self.high, now + reach * sizes)
             found, message = self._ipopt(point, sizes, low, high, penalty)
             if found is None:
@@ -138,7 +139,7 @@ class Optimiser:
         )
 
     def _simulate(self, values: np.ndarray) -> Point:
-        for decision, number in zip(self.goal.continuous, values):
+        for decision, number in zip(self.goal.continuous, values, strict=True):
             decision.varied.put(self.workspace, number)
         solution, plant = self.workspace.solve(self.backend), self.workspace.plant()
         self.iterations += solution.iterations
@@ -178,7 +179,9 @@ class Optimiser:
         plant, limits = self.workspace.plant(), self.goal.limits
         margins = [limit.margin(plant) for limit in limits]
         with scratch(plant, len(limits) + 1) as blocks, lifted(plant, [objective, *margins]):
-            for block, limit, margin, miss in zip(blocks.values(), limits, margins, point.misses):
+            for block, limit, margin, miss in zip(
+                list(blocks.values())[:-1], limits, margins, point.misses, strict=True
+            ):
                 block.miss = Var(bounds=(0, None), initialize=miss + 1e-5)
                 block.enough = Constraint(expr=-margin - block.miss <= 0)
                 if not limit.sign:
@@ -190,7 +193,7 @@ class Optimiser:
 
 @contextmanager
 def _freed(variables: list[Any], low: np.ndarray, high: np.ndarray) -> Iterator[None]:
-    for variable, bounds in zip(variables, zip(low.tolist(), high.tolist())):
+    for variable, bounds in zip(variables, zip(low.tolist(), high.tolist(), strict=True), strict=True):
         variable.fixed, variable.bounds = False, bounds
     try:
         yield

@@ -129,7 +129,7 @@ def read_goal(workspace: Workspace, table: OptimizeTable) -> tuple[Workspace, Go
         workspace, {text: high for text, (_, high) in table.vary.items()}, "optimize.vary"
     )
     decisions = []
-    for (text, written), one in zip(table.vary.items(), varied):
+    for (text, written), one in zip(table.vary.items(), varied, strict=True):
         with under(f"optimize.vary.{text}"):
             low, high = map(one.read, written)
             if low > high or (low == high and not one.is_whole):
@@ -151,6 +151,8 @@ def read_goal(workspace: Workspace, table: OptimizeTable) -> tuple[Workspace, Go
         )
     continuous = [decision for decision in decisions if not decision.varied.is_whole]
     limits += [limit for row in added_inequalities(plant) for limit in _added(row)]
+    for bound in plant.additions.all_bounds() if plant.additions else ():
+        limits.append(Limit(str(bound), bound.variable, -1 if bound.is_upper else 1, bound.limit))
     return workspace, Goal(str(text), objective, 1 if key == "minimize" else -1, limits, continuous, whole)
 
 

@@ -11,13 +11,14 @@ from traywise.flowsheets.studies.optimize.continuous import Optimiser, Point
 from traywise.flowsheets.studies.optimize.goal import Goal
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput, TraywiseError
+from traywise.solvers.backends import Choice
 
 MAX_ENUMERATED = 10_000
 Numbers = tuple[int, ...]
 
 
 class LayoutSearch:
-    def __init__(self, workspace: Workspace, goal: Goal, backend: str) -> None:
+    def __init__(self, workspace: Workspace, goal: Goal, backend: Choice) -> None:
         self.workspace, self.goal, self.backend = workspace, goal, backend
         self.paths = [decision.varied.path for decision in goal.whole]
         self.low, self.high = np.array([[d.low, d.high] for d in goal.whole], dtype=int).reshape(-1, 2).T
@@ -141,7 +142,7 @@ class LayoutSearch:
         near = near or self.best
         workspace = replace(near.workspace if near else self.workspace)
         try:
-            for decision, number in zip(self.goal.whole, numbers):
+            for decision, number in zip(self.goal.whole, numbers, strict=True):
                 decision.varied.put(workspace, number)
             workspace.case()
         except InvalidInput as error:

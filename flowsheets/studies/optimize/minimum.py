@@ -13,9 +13,10 @@ from traywise.flowsheets.studies.varied import Varied
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import TraywiseError
 from traywise.models.core.paths import Path, format_path
+from traywise.solvers.backends import Choice
 
 
-def times_minimum(workspace: Workspace, goal: Goal) -> dict[str, Any]:
+def times_minimum(workspace: Workspace, goal: Goal, solver: Choice) -> dict[str, Any]:
     """As `design` finds the minimum. Nothing for a flowsheet that `design` does not take."""
     plant = workspace.plant()
     if not len(plant.units) == len(plant.columns) == 1 or workspace.parameters:
@@ -55,7 +56,7 @@ def times_minimum(workspace: Workspace, goal: Goal) -> dict[str, Any]:
             Varied(path, plant.measure(path)).put(copy, plant.value(path))
         for path, setting in settings.items():
             copy.set(path, setting)
-        least = make_plan(read_task(copy.data, copy.folder)).report[key]
+        least = make_plan(read_task(copy.data, copy.folder), solver).report[key]
     except TraywiseError:
         return {}
     return {key: least, "times_minimum": actual / least if least else None}

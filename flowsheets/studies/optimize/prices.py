@@ -32,7 +32,7 @@ def shadow_prices(plant: FlowsheetModel, goal: Goal) -> Prices:
 
     decisions = goal.continuous
     now = [decision.varied.value(plant) for decision in decisions]
-    sizes = np.array([decision.size(number) for decision, number in zip(decisions, now)])
+    sizes = np.array([decision.size(number) for decision, number in zip(decisions, now, strict=True)])
     limits = [limit for limit in goal.limits if abs(value(limit.margin(plant))) < ACTIVE]
     sides = [limit.sides(plant) for limit in limits]
     objective = express(plant, goal.objective)
@@ -46,9 +46,9 @@ def shadow_prices(plant: FlowsheetModel, goal: Goal) -> Prices:
             "value": float(value(a)),
             "dimension": limit.dimension,
         }
-        for limit, (a, _) in zip(limits, sides)
+        for limit, (a, _) in zip(limits, sides, strict=True)
     ]
-    for decision, number, row, size in zip(decisions, now, np.diag(sizes), sizes):
+    for decision, number, row, size in zip(decisions, now, np.diag(sizes), sizes, strict=True):
         for kind, sign, bound in (("lower_bound", 1, decision.low), ("upper_bound", -1, decision.high)):
             if abs(number - bound) < ACTIVE * size:
                 name, dimension = decision.varied.name, decision.varied.dimension
@@ -67,7 +67,7 @@ def shadow_prices(plant: FlowsheetModel, goal: Goal) -> Prices:
     matrix, direction = (rows / lengths[:, None]).T, goal.sense * np.array(signs)
     bounds = np.where(direction > 0, 0, -np.inf), np.where(direction < 0, 0, np.inf)
     fitted = lsq_linear(matrix, gradient / scale, bounds, method="bvls", tol=1e-14)
-    for record, price in zip(active, fitted.x * scale / lengths):
+    for record, price in zip(active, fitted.x * scale / lengths, strict=True):
         record["shadow_price"] = float(price)
     are_unique = not moves.any() or np.linalg.matrix_rank(matrix, 1e-8) == moves.sum()
     return Prices(active, float(np.abs(fitted.fun).max()), bool(are_unique))

@@ -17,18 +17,20 @@ from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, T
 from traywise.models.core.evaluate import value
 from traywise.models.schema.inputs import find
 from traywise.models.schema.table import validate
+from traywise.solvers.backends import Choice
 
 FEW_LAYOUTS = 6
 """No more than these are simply all tried."""
 
 
-def optimize(workspace: Workspace, keys: Mapping[str, Any], backend: str) -> dict[str, Any]:
+def optimize(workspace: Workspace, keys: Mapping[str, Any], backend: Choice) -> dict[str, Any]:
     """The result of the best flowsheet, simulated once more and audited, with an `optimum` table."""
     began, table = time.perf_counter(), _table(workspace, keys)
     workspace, goal = read_goal(workspace, table)
     search = LayoutSearch(workspace, goal, backend)
     is_enumerated = table.enumerate or search.count <= FEW_LAYOUTS
-    with workspace.plant().changed(deactivate=added_inequalities(workspace.plant())):
+    plant = workspace.plant()
+    with plant.changed(deactivate=added_inequalities(plant)), plant.without_bounds():
         search.enumerate() if is_enumerated else search.descend()
     if (best := search.best) is None:
         raise _no_simulation(search)
@@ -60,7 +62,7 @@ def optimize(workspace: Workspace, keys: Mapping[str, Any], backend: str) -> dic
         "stationarity": best.prices.stationarity,
         "search": "enumerated" if goal.whole and is_enumerated and not failed else "local",
         "layouts": search.solves,
-        **times_minimum(best.workspace, goal),
+        **times_minimum(best.workspace, goal, backend),
     }
     return result
 
@@ -91,7 +93,7 @@ def _whole_bounds(best: Point, goal: Goal) -> list[dict[str, Any]]:
 
 
 def _layout(goal: Goal, numbers: Numbers) -> str:
-    return " and ".join(f"{d.varied.name} = {number}" for d, number in zip(goal.whole, numbers))
+    return " and ".join(f"{d.varied.name} = {number}" for d, number in zip(goal.whole, numbers, strict=True))
 
 
 def _no_simulation(search: LayoutSearch) -> TraywiseError:
@@ -108,7 +110,7 @@ def _no_simulation(search: LayoutSearch) -> TraywiseError:
 
 def _nearest(best: Point, goal: Goal) -> str:
     plant = best.workspace.plant()
-    missed = [limit for limit, miss in zip(goal.limits, best.misses) if miss > MET]
+    missed = [limit for limit, miss in zip(goal.limits, best.misses, strict=True) if miss > MET]
     reached = []
     for limit in missed:
         left, right = map(value, limit.sides(plant))

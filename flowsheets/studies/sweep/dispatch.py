@@ -40,7 +40,7 @@ class Stretches:
 
     def __init__(self, order: np.ndarray, workers: Sequence[Hashable]) -> None:
         owners = list(workers) or [None]
-        self.left = dict(zip(owners, np.array_split(order, len(owners))))
+        self.left = dict(zip(owners, np.array_split(order, len(owners)), strict=True))
 
     def take(self, worker: Hashable, count: int) -> np.ndarray:
         left = self.left
@@ -94,4 +94,4 @@ def dispatch(pool: Pool, order: np.ndarray, point: Callable[[int], list[float]])
             deaths_in_a_row = 0
             sizes[worker] = max(1, int(len(chunk) * min(4, CHUNK_SECONDS / max(seconds, 1e-6))))
         remaining -= len(chunk)
-        yield from zip(chunk.tolist(), rows)
+        yield from zip(chunk.tolist(), rows, strict=True)

@@ -19,6 +19,7 @@ from traywise.models.core.errors import InvalidInput
 from traywise.models.core.formula import Formula
 from traywise.models.core.paths import Path
 from traywise.solvers import ipopt
+from traywise.solvers.backends import Choice
 
 KEPT_MODELS = 2
 _XY_FILE = "xy_table.csv"
@@ -36,7 +37,7 @@ class Job:
     """The one file that a case can need. A worker on another machine cannot open ours."""
     varied: Sequence[Varied]
     reports: Mapping[str, Formula]
-    backend: str
+    backend: Choice
     classes: bytes | None = None
     """The user's own units and property model, from `extensions.pack`."""
     version: str = field(default_factory=version)

@@ -70,14 +70,14 @@ class Journal:
     def _take(self, line: bytes) -> None:
         results = self.results
         try:
-            number, *cells, status, message = next(csv.reader([line.decode()]))
+            number, *cells, status, message, doubts = next(csv.reader([line.decode()]))
             index, values = int(number) - 1, [float(cell or "nan") for cell in cells]
         except (ValueError, csv.Error):
             return  # The point of a damaged line is solved again.
         count = len(results.varied)
         is_whole = len(values) == count + len(results.reported) and status in STATUSES
         if is_whole and 0 <= index < len(results) and values[:count] == results.point(index):
-            results.put(index, Row(status, unescape(message), values[count:]))
+            results.put(index, Row(status, unescape(message), values[count:], unescape(doubts)))
             self._has_rows = True
 
     def append(self, index: int) -> None:

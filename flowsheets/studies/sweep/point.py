@@ -5,9 +5,11 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from traywise.flowsheets.case.written import as_written
+from traywise.flowsheets.doubts.refusal import refusal_doubts
 from traywise.flowsheets.initialize.neighbour import restored_on_failure
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.flowsheets.results.warnings import find_warnings
+from traywise.flowsheets.results.warnings import remarks
 from traywise.flowsheets.solve.tracking import Tracking
 from traywise.flowsheets.studies.varied import Varied
 from traywise.flowsheets.workspace import Workspace
@@ -16,6 +18,7 @@ from traywise.models.core.evaluate import Evaluator
 from traywise.models.core.formula import Formula
 from traywise.models.core.paths import Path
 from traywise.models.stream.paths import present
+from traywise.solvers.backends import Choice, SolverUnavailable
 
 
 class Row(NamedTuple):
@@ -24,13 +27,18 @@ class Row(NamedTuple):
     """Why the point has no answer, or the warnings of one that has."""
     values: Sequence[float] = ()
     """Those reported, if it solved."""
+    doubts: str = ""
+
+
+def _in_a_cell(doubts: Sequence[Mapping[str, str]]) -> str:
+    return " ".join(f"{doubt['kind']}: {doubt['message']}" for doubt in doubts)
 
 
 class PointSolver:
     """`reports` are formulas by their headers."""
 
     def __init__(
-        self, workspace: Workspace, varied: Sequence[Varied], reports: Mapping[str, Formula], backend: str
+        self, workspace: Workspace, varied: Sequence[Varied], reports: Mapping[str, Formula], backend: Choice
     ) -> None:
         self.workspace, self.varied, self.reports, self.backend = workspace, varied, reports, backend
         self._resolved: dict[Path, Path] = {}
@@ -42,12 +50,16 @@ class PointSolver:
         try:
             return self._solve(point)
         except TraywiseError as error:
-            return Row(error.status, str(error))
+            data = as_written(self.workspace.data, self.workspace.parameters)
+            doubts = [doubt._asdict() for doubt in refusal_doubts(data, self.workspace.folder, error)]
+            return Row(error.status, str(error), doubts=_in_a_cell(doubts))
+        except SolverUnavailable as error:
+            raise InvalidInput(f"solver: {error}") from None
         except Exception as error:
             return Row("failed", f"Unexpected {type(error).__name__}: {str(error)[:300]}")
 
     def _solve(self, point: Sequence[float]) -> Row:
-        for one, value in zip(self.varied, point):
+        for one, value in zip(self.varied, point, strict=True):
             one.put(self.workspace, value)
         plant = self.workspace.plant()
         if plant is not self._plant:
@@ -59,20 +71,20 @@ class PointSolver:
             tracking = Tracking(plant, solution, point)
         self._tracking = tracking
         evaluator, values = Evaluator(), []
-        remarks = find_warnings(plant, evaluator) + solution.warnings
+        found = remarks(plant, solution.warnings, evaluator)
         for header, formula in self.reports.items():
             try:
                 value = float(formula.evaluate(partial(self._value, plant, evaluator)))
             except InvalidInput as error:
                 # Such as a tray that this point's column does not have.
-                remarks.append(f"{header}: {error}")
+                found["warnings"].append(f"{header}: {error}")
                 value = math.nan
             else:
                 if not math.isfinite(value):
-                    remarks.append(f"{header} has no finite value here.")
+                    found["warnings"].append(f"{header} has no finite value here.")
                     value = math.nan
             values.append(value)
-        return Row("solved", " ".join(remarks), values)
+        return Row("solved", " ".join(found["warnings"]), values, _in_a_cell(found["doubts"]))
 
     def _value(self, plant: FlowsheetModel, evaluator: Evaluator, path: Path) -> float:
         if path not in self._resolved:

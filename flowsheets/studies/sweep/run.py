@@ -2,9 +2,7 @@
 
 import numbers
 import os
-import signal
 import sys
-import threading
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
@@ -23,6 +21,8 @@ from traywise.flowsheets.studies.sweep.table import Results
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput
 from traywise.solvers import ipopt
+from traywise.solvers.backends import Choice
+from traywise.solvers.interrupt import interruptible
 
 MAX_WORKERS = 256
 
@@ -38,7 +38,7 @@ def sweep(
     workers: int = 1,
     scheduler: str | None = None,
     progress: bool = True,
-    solver: str = "auto",
+    solver: Choice = "auto",
 ) -> Results:
     _check_options(csv, resume, workers, scheduler, solver)
     study = read_study(workspace, vary, report, cases, solver)
@@ -65,7 +65,7 @@ def sweep(
     return results
 
 
-def _check_options(csv: Any, resume: bool, workers: Any, scheduler: Any, solver: str) -> None:
+def _check_options(csv: Any, resume: bool, workers: Any, scheduler: Any, solver: Choice) -> None:
     if csv is not None and not (isinstance(csv, str | os.PathLike) and os.fspath(csv)):
         raise InvalidInput(f"csv: give the name of a file, not {csv!r}.")
     if csv is not None and os.fspath(csv).casefold().endswith((".xlsx", ".xls")):
@@ -103,34 +103,10 @@ def _solve(
             yield from dispatch(pool, order, point)
         return
     solver = PointSolver(study.workspace, job.varied, job.reports, job.backend)
-    with _interruptions() as interruptions:
-        for index in map(int, order):
+    for index in map(int, order):
+        with interruptible():
             row = solver.solve(point(index))
-            if interruptions:
-                raise KeyboardInterrupt
-            yield index, row
-
-
-@contextmanager
-def _interruptions() -> Iterator[list[int]]:
-    """Notes each Ctrl-C. Inside IPOPT one can be swallowed, and would pass for a point that failed."""
-    seen: list[int] = []
-
-    def note(number: int, frame: Any) -> None:
-        seen.append(number)
-        raise KeyboardInterrupt
-
-    is_ours = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    )
-    if is_ours:
-        signal.signal(signal.SIGINT, note)
-    try:
-        yield seen
-    finally:
-        if is_ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+        yield index, row
 
 
 @contextmanager

@@ -26,6 +26,7 @@ from traywise.models.core.formula import Formula
 from traywise.models.core.paths import Path, format_path, parse_path
 from traywise.models.schema.inputs import find
 from traywise.models.schema.table import validate
+from traywise.solvers.backends import Choice
 
 MAX_CELLS = 100_000_000
 _USUAL = ("reflux_ratio", "condenser_duty", "reboiler_duty", "duty")
@@ -49,7 +50,9 @@ class Study:
     def fingerprint(self) -> str:
         """Equal for two studies that have the same answers."""
         job, plant = self.job, self.workspace.plant()
-        added = [str(row.expr) for row in plant.added_rows()] if self.has_additions else []
+        added = (
+            [str(row.expr) for row in plant.added_rows()] + plant.added_names() if self.has_additions else []
+        )
         text = json.dumps([job.version, _plain(job.data), self.results.headers, added], sort_keys=True)
         digest = hashlib.sha256(text.encode() + (job.xy_table or b""))
         for column in self.results.varied:
@@ -63,7 +66,7 @@ def _plain(data: Any) -> Any:
     return list(map(_plain, data)) if isinstance(data, list | tuple) else str(data)
 
 
-def read_study(workspace: Workspace, vary: Any, report: Any, cases: Any, backend: str) -> Study:
+def read_study(workspace: Workspace, vary: Any, report: Any, cases: Any, backend: Choice) -> Study:
     """Arguments that are None come from `[sweep]`. Either of `vary` and `cases` replaces both there."""
     table = _table(workspace, vary, report, cases)
     if cases is None and table.cases:

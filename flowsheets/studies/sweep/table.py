@@ -24,11 +24,11 @@ class Results:
         self, varied: Sequence[Series], reported: Sequence[str], display: Mapping[str, tuple[str, str]]
     ) -> None:
         self.varied, self.reported, self.display = varied, reported, display
-        self.headers = [*(column.name for column in varied), *reported, "status", "message"]
+        self.headers = [*(column.name for column in varied), *reported, "status", "message", "doubts"]
         count = len(varied[0].values)
         self._values = np.full((count, len(reported)), np.nan)
         self._status = np.full(count, _PENDING, dtype=np.int8)
-        self._messages = np.full(count, "", dtype=object)
+        self._messages = np.full((count, 2), "", dtype=object)
 
     def __len__(self) -> int:
         return len(self._status)
@@ -40,7 +40,7 @@ class Results:
         if row.status == "solved":
             self._values[index] = row.values
         # One line each, and one copy of a warning that many rows share.
-        self._messages[index] = sys.intern(" ".join(row.message.split()))
+        self._messages[index] = [sys.intern(" ".join(text.split())) for text in (row.message, row.doubts)]
         self._status[index] = STATUSES.index(row.status)
 
     def pending(self, order: np.ndarray) -> np.ndarray:
@@ -49,9 +49,16 @@ class Results:
     def counts(self) -> dict[str, int]:
         return {status: int((self._status == code).sum()) for code, status in enumerate(STATUSES)}
 
+    def doubted(self) -> int:
+        """How many points have doubts."""
+        return int(np.count_nonzero(self._messages[:, 1]))
+
+    def first_doubts(self) -> str:
+        return str(next(filter(None, self._messages[:, 1]), ""))
+
     def cells(self, index: int) -> list[Cell]:
         status = STATUSES[self._status[index]]
-        return [*self.point(index), *self._values[index].tolist(), status, self._messages[index]]
+        return [*self.point(index), *self._values[index].tolist(), status, *self._messages[index]]
 
     def rows(self) -> Iterator[list[Cell]]:
         return map(self.cells, range(len(self)))
@@ -60,8 +67,8 @@ class Results:
         import pandas as pd
 
         columns = [c.values.astype(int) if c.is_whole else c.values for c in self.varied]
-        columns += [*self._values.T, np.array(STATUSES, dtype=object)[self._status], self._messages]
-        frame = pd.DataFrame(dict(zip(self.headers, columns)))
+        columns += [*self._values.T, np.array(STATUSES, dtype=object)[self._status], *self._messages.T]
+        frame = pd.DataFrame(dict(zip(self.headers, columns, strict=True)))
         # For the figures. Plain lists, so that the frame can still be written as Parquet.
         frame.attrs["traywise"] = {
             "varied": [column.name for column in self.varied],

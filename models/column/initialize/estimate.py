@@ -43,7 +43,7 @@ def _fed_profile(column: Column, mixture: Mixture) -> Profile:
     for j, duty in column.heat.items():
         heat_fed[j] = duty.value if duty.parent_component() is column.block.given else 0.0
     gas = np.full(len(mixture.names), flash.SMALLEST_FRACTION)
-    for stream, state in zip(column.inlets, _inlet_states(column)):
+    for stream, state in zip(column.inlets, _inlet_states(column), strict=True):
         j = column.feed_stage(stream)
         made = np.clip(state.vapor_fraction, 0, 1)
         if config.energy == "constant_molar_overflow":
@@ -65,7 +65,7 @@ def _fed_profile(column: Column, mixture: Mixture) -> Profile:
 def _inlet_states(column: Column) -> list[State]:
     """The inlets' values. One without a state is gas if alone at the bottom, or if most of it would boil."""
     states = [stream.values() for stream in column.inlets]
-    for stream, state in zip(column.inlets, states):
+    for stream, state in zip(column.inlets, states, strict=True):
         if "vapor_fraction" in stream.known:
             continue
         if column.feeds_of(len(column.stages) - 1) == [stream]:
@@ -240,7 +240,7 @@ def _load(column: Column, profile: Profile, options: StartOptions) -> None:
         flows.append(
             profile.ratios[f"draw_ratio.{name}"] * (L if phase == "liquid" else V)[config.stage(tray)]
         )
-    for stream, (j, phase), flow in zip(column.outlets, config.product_places(), flows):
+    for stream, (j, phase), flow in zip(column.outlets, config.product_places(), flows, strict=True):
         own, z = getattr(column.stages[j], phase), (x if phase == "liquid" else y)[j]
         heat = getattr(own.enthalpy, "value", None)
         stream.load(State(flow, z, own.temperature.value, P[j, 0], heat, float(phase == "vapor")))

@@ -29,7 +29,7 @@ def grow(tall: Profile, sweep: Callable[[Profile, bool], float]) -> float:
     last, places = tall, ends
     for most in np.geomspace(SHORT, longest, 1 + int(np.ceil(np.log(longest / SHORT)))).round():
         lengths = np.minimum(np.diff(ends), int(most))
-        spans = [np.linspace(a, b, n + 1)[1:] for a, b, n in zip(ends, ends[1:], lengths)]
+        spans = [np.linspace(a, b, n + 1)[1:] for a, b, n in zip(ends[:-1], ends[1:], lengths, strict=True)]
         kept = np.concatenate([[0], *spans]).round().astype(int)
         profile = _of_stages(tall, kept)
         source = kept if last is tall else _stretched(last.x, places, lengths)
@@ -60,7 +60,7 @@ def _of_stages(tall: Profile, kept: np.ndarray) -> Profile:
 def _stretched(x: np.ndarray, ends: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """For each new stage the old one to copy: a section repeats the stage around which `x` changes least."""
     copies = np.ones(len(x), dtype=int)
-    for a, b, length in zip(ends, ends[1:], lengths):
+    for a, b, length in zip(ends[:-1], ends[1:], lengths, strict=True):
         if length > b - a:
             flattest = a + 1 + np.abs(x[a + 2 : b + 1] - x[a : b - 1]).sum(axis=1).argmin()
             copies[flattest] += length - (b - a)

@@ -129,7 +129,7 @@ def _fit_split(
 
     def reached(n: np.ndarray, c: np.ndarray) -> dict[Path, np.ndarray]:
         states = {}
-        for name, share in zip((column.config.top, column.config.bottom), shares(n, c)):
+        for name, share in zip((column.config.top, column.config.bottom), shares(n, c), strict=True):
             flows = fed[:, None, None] * share + 1e-200
             states[name] = State(flows.sum(axis=0) * (1 - drawn / fed.sum()), flows / flows.sum(axis=0))
         found = {}

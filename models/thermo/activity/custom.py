@@ -10,7 +10,7 @@ from pydantic import model_validator
 
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import Array, columns, parts, scalar, total
-from traywise.models.thermo.activity.stability import split_warnings
+from traywise.models.thermo.activity.stability import second_liquid
 from traywise.models.thermo.ideal import (
     IdealSolution,
     ideal_fields,
@@ -62,6 +62,7 @@ class PropertyModel(IdealSolution):
                 if key in own and value is not None and type(self).model_fields[key].annotation in _NUMBERS
             }
 
+    is_predictive = False
     table: Any
 
     def ln_gamma(self, T: Any, P: Any, x: Sequence[Any]) -> Sequence[Any]:
@@ -146,8 +147,8 @@ class PropertyModel(IdealSolution):
         }
         return replace(super().with_parameters(values), table=self.table.model_copy(update=changes))
 
-    def range_warnings(self, T: Array, P: Array, x: Array, places: Sequence[str]) -> list[str]:
-        rows = np.maximum(np.reshape(x, (-1, len(self.names))), 1e-150)
-        each_T, each_P = (np.reshape(a, (-1, 1, 1)) for a in (T, P))
-        splits = split_warnings(lambda w: self._coefficients(self.ln_gamma, each_T, each_P, w), rows, places)
-        return super().range_warnings(T, P, x, places) + splits
+    def second_liquid(self, T: Array, P: Array, x: Array) -> np.ndarray | None:
+        each_T, each_P = T[:, :, None], P[:, :, None]
+        return second_liquid(
+            lambda w: self._coefficients(self.ln_gamma, each_T, each_P, w), np.maximum(x, 1e-150)
+        )

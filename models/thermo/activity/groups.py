@@ -63,7 +63,7 @@ def unifac_model(names: Sequence[str], molecules: Sequence[Groups]) -> Unifac:
     tables = _tables()
     subgroups = tables["subgroups"]
     owners: dict[str, str] = {}
-    for name, groups in zip(names, molecules):
+    for name, groups in zip(names, molecules, strict=True):
         for number in groups:
             owners.setdefault(subgroups[number]["main"], f"{subgroups[number]['name']} (in {name})")
     mains = list(owners)

@@ -12,11 +12,18 @@ from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import Array, is_zero, log
 from traywise.models.thermo.pure.components import Components
 from traywise.models.thermo.pure.correlations import Correlation, R
-from traywise.models.thermo.pure.databank import AIR, AIR_MAKEUP
+from traywise.models.thermo.pure.databank import AIR_MAKEUP, Record
 from traywise.models.thermo.pure.user_formula import UserFormula
+from traywise.models.thermo.pure.vocabulary import AIR
 
-_WATER = "7732-18-5"
+WATER = "7732-18-5"
 _ROOM = 298.15
+
+_CORRECTED = {"7664-41-7": (math.log(1665 * 55.508) + 4160 / _ROOM, -4160.0)}
+"""a and b where thermo's mean of Sander's entries is off: for ammonia by 38 %.
+
+They are the value, 1.665 kPa kg/mol, and the slope at 25 degC of Edwards et al., AIChE J. 24, 966 (1978).
+"""
 
 _AS_LIQUIDS = {
     "7727-37-9": (32.4, 5.30),  # nitrogen
@@ -74,14 +81,21 @@ class HenrySolute:
 
     def _mean(self, key: str, shares: Sequence[Array]) -> Array:
         values = [getattr(solubility, key) for solubility in self.solvents.values()]
-        return values[0] if len(set(values)) == 1 else sum(s * v for s, v in zip(shares, values) if v)
+        return (
+            values[0]
+            if len(set(values)) == 1
+            else sum(s * v for s, v in zip(shares, values, strict=True) if v)
+        )
 
     def range_warnings(
         self, name: str, T: np.ndarray, shares: np.ndarray, places: Sequence[str]
     ) -> list[str]:
         """`T` and `shares` have a row for each place."""
         spans: list[tuple[str, Any, Any]] = [(name, self.formula, True)] if self.formula else []
-        spans += [(f"{name} in {s}", span, x > 0.01) for (s, span), x in zip(self.solvents.items(), shares.T)]
+        spans += [
+            (f"{name} in {s}", span, x > 0.01)
+            for (s, span), x in zip(self.solvents.items(), shares.T[: len(self.solvents)], strict=True)
+        ]
         lines = []
         for what, span, present in spans:
             excess = np.maximum(span.low - T, T - span.high) * present
@@ -96,27 +110,45 @@ class HenrySolute:
 def find_solute(components: Components, name: str, solvents: Sequence[str]) -> HenrySolute:
     if formula := components.given[name].formulas.get("henry_constant"):
         components.sources[f"{name}: Henry's constant"] = "given"
+        if formula.is_for_water and [(components.substance(s) or {}).get("cas") for s in solvents] != [WATER]:
+            raise InvalidInput(
+                f"{formula.key}: a constant by concentration is taken only for water as the one solvent. "
+                'Give partial pressure over mole fraction, as in "29.6 atm".'
+            )
         return HenrySolute(formula, {})
     return HenrySolute(None, {solvent: _solubility(components, name, solvent) for solvent in solvents})
+
+
+def known_solubility(gas: Record, liquid: Record) -> Solubility | None:
+    """From measurements in water, and by an estimate in another liquid."""
+    if liquid["cas"] != WATER:
+        return _prausnitz_shair(gas, liquid)
+    found = _CORRECTED.get(gas["cas"]) or cached(
+        f"henry-{gas['cas']}", ["thermo"], lambda: _in_water(gas["cas"])
+    )
+    return Solubility(found[0], found[1], 0.0, 273.0, 333.0) if found else None
 
 
 def _solubility(components: Components, name: str, solvent: str) -> Solubility:
     gas, liquid = components.substance(name), components.substance(solvent)
     key, what = f"{name} / {solvent}: Henry's constant", f"Henry's constant of {name} in {solvent}"
     fix = f"Give henry_constant under [thermo.data.{name}]"
-    if gas and liquid and liquid["cas"] == _WATER:
-        if found := cached(f"henry-{gas['cas']}", ["thermo"], lambda: _in_water(gas["cas"])):
-            components.sources[key] = "Sander's compilation, from thermo"
-            if not found[1]:
+    if gas and liquid and (found := known_solubility(gas, liquid)):
+        if liquid["cas"] == WATER:
+            is_corrected = gas["cas"] in _CORRECTED
+            components.sources[key] = (
+                "Edwards et al. (1978)" if is_corrected else "Sander's compilation, from thermo"
+            )
+            if not found.b:
                 components.warn(f"{what} is known at 25 degC only, and has no heat of solution. {fix}.")
-            return Solubility(found[0], found[1], 0.0, 273.0, 333.0)
-    elif gas and liquid and (estimate := _prausnitz_shair(gas, liquid)):
-        components.sources[key] = "the Prausnitz-Shair correlation, with unconfirmed constants"
-        components.warn(
-            f"{what} is an estimate, from the Prausnitz-Shair correlation. It may be off by a factor of two, "
-            f"and by ten in a glycol or an amine. {fix}."
-        )
-        return estimate
+        else:
+            components.sources[key] = "the Prausnitz-Shair correlation, with unconfirmed constants"
+            error = "may be off by a factor of two, and by ten in a glycol or an amine"
+            components.warn(
+                f"{what} is an estimate, from the Prausnitz-Shair correlation. It {error}. {fix}."
+            )
+            components.rough[name, solvent] = f"{what} {error}. {fix}."
+        return found
     raise InvalidInput(
         f"thermo.henry: {what} is not in the databank and cannot be estimated. {fix}, as a formula in T "
         f"that gives Pa, or list {name} as noncondensable instead."
@@ -133,7 +165,7 @@ def _in_water(cas: str) -> list[float] | None:
         b = float(dissolved @ parts[:, 1] / dissolved.sum())
         return [-math.log(dissolved.sum()) - b / _ROOM, b]
     for table in ("Sander T dep", "Sander Const"):
-        if row := IPDB.tables[table].get(f"{cas} {_WATER}"):
+        if row := IPDB.tables[table].get(f"{cas} {WATER}"):
             return [row["A"], row["B"]]
     return None
 

@@ -16,6 +16,11 @@ from traywise.models.thermo.pure.correlations import R
 
 _TRACE = 1e-200
 """Added to numeric mole fractions, so that a liquid without any solvent still has a composition."""
+_NO_SOLVENT, _STEEPNESS = 20.0, 20
+"""ln H gains 20 s**20, where s is the gases' share of the liquid, so that they condense only into a solvent.
+
+That is 1e-9 at a share of 0.3, and 2e-5 at 0.5.
+"""
 _DILUTE = 0.1
 """The mole fraction up to which Henry's law is trusted."""
 
@@ -61,11 +66,13 @@ class ActivityLiquid(IdealSolution):
             change[..., self._solvent_indices] = ln_gamma
             if slope is not None:
                 enthalpy = scalar(share * slope)
+        gases = total(x[..., [self.names.index(name) for name in self.solutes]]) if self.solutes else 0.0
+        undissolved = _NO_SOLVENT * scalar(gases / (gases + share)) ** _STEEPNESS
         for name, solute in self.solutes.items():
             i = self.names.index(name)
             shares = [scalar(fractions[..., j : j + 1]) for j in range(len(self.solvents))]
             ln_henry, slope = solute(scalar(T), shares, self.constants, heat)
-            change[..., i : i + 1] = columns([ln_henry], [0])
+            change[..., i : i + 1] = columns([ln_henry + undissolved], [0])
             if heat and not is_zero(slope):
                 enthalpy = enthalpy + scalar(x[..., i : i + 1]) * slope
         return change, enthalpy
@@ -85,6 +92,16 @@ class ActivityLiquid(IdealSolution):
 
     def dissolved_gases(self) -> set[str]:
         return super().dissolved_gases() | set(self.solutes)
+
+    def in_real_liquid(self) -> set[str]:
+        return {*self.solutes, *(self.solvent.names if self.solvent else ())} - self.nonvolatile
+
+    def second_liquid(self, T: Array, P: Array, x: Array) -> np.ndarray | None:
+        if not (self.solvent and self.solvent.kind.can_split):
+            return None
+        second = np.zeros(x.shape)
+        second[:, self._solvent_indices] = self.solvent.second_liquid(T, self._gas_free(x)[1])
+        return second
 
     def parameters(self) -> dict[tuple[str, ...], float]:
         return super().parameters() | (self.solvent.parameters() if self.solvent else {})
@@ -107,4 +124,4 @@ class ActivityLiquid(IdealSolution):
                     f"Henry's law is for dilute solutions, but {name} makes up {100 * dissolved.max():.3g} "
                     f"mol % of the liquid at {places[dissolved.argmax()]}."
                 )
-        return lines + (self.solvent.warnings(T, fractions, places) if self.solvent else [])
+        return lines + (self.solvent.warnings(T, places) if self.solvent else [])

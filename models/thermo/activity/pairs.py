@@ -3,6 +3,7 @@
 import contextlib
 import json
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,8 +22,10 @@ Pairs: TypeAlias = dict[tuple[str, str], Pair]
 
 USUAL_ALPHA = 0.3
 
-_LAYOUT = 2
+_LAYOUT = 3
 """Part of every cache key. Raise it when the screening or the fit changes."""
+_POOR = 0.3
+"""The difference in ln gamma above which a fit is poor."""
 _KEYS = ("aij", "aji", "bij", "bji")
 _LIMITS = {"aij": 100.0, "aji": 100.0, "bij": 3e4, "bji": 3e4, "alpha": 1.0}
 _FIT_TEMPERATURES = np.array([290.0, 350.0, 410.0])
@@ -81,9 +84,7 @@ def find_pair(kind: type[ExcessModel], components: Components, names: tuple[str,
     cas = [(components.substance(name) or {"cas": ""})["cas"] for name in names]
     sizes = np.array([size_of(components, name) for name in names] if kind.has_sizes else [])
     problem = f"The databank has no {label} pair for {both}"
-    if found := cached(
-        f"pair-{_LAYOUT}-{kind.label.lower()}-{cas}", ["thermo"], lambda: _screened(kind, cas)
-    ):
+    if found := _from_databank(kind, cas):
         if not found["plausible"]:
             problem = f"The databank's {label} pair for {both} contradicts its other data"
         elif kind.has_sizes and not np.allclose(sizes, found["sizes"] or sizes, rtol=0.02):
@@ -93,9 +94,22 @@ def find_pair(kind: type[ExcessModel], components: Components, names: tuple[str,
             source = "traywise (unconfirmed; checked against the azeotrope)" if own else "ChemSep's table"
             components.sources[key] = f"{_listed(found['pair'])}, from {source}"
             return dict(found["pair"])
+    for other in (Nrtl, Wilson) if found else ():
+        # Another model's pair has measurements behind it, which UNIFAC only averages.
+        if other is not kind and (fit := _from_databank(other, cas)) and fit["plausible"]:
+            name = f"pair-refit-{_LAYOUT}-{label}-{json.dumps([cas, sizes.tolist()])}"
+            measured = _binary(other, fit["pair"], [])
+            pair, misfit = cached(name, ["thermo"], partial(_fitted, kind, measured, sizes))
+            if misfit < _POOR:
+                source = f"ChemSep's {other.label} pair"
+                components.sources[key] = f"{_listed(pair)}, fitted to {source} from 290 to 410 K"
+                components.warn(
+                    f"{problem}, so it is estimated from {source}. Give your own under thermo.pairs."
+                )
+                return dict(pair)
     molecules = [unifac.groups_of(components, name) for name in names]
     try:
-        if lacking := [name for name, groups in zip(names, molecules) if not groups]:
+        if lacking := [name for name, groups in zip(names, molecules, strict=True) if not groups]:
             raise NoParameters(f"UNIFAC has no groups for {lacking[0]!r}.")
         target = unifac.unifac_model(names, [unifac.required_groups(components, name) for name in names])
     except NoParameters as error:
@@ -106,9 +120,15 @@ def find_pair(kind: type[ExcessModel], components: Components, names: tuple[str,
     name = f"pair-fit-{_LAYOUT}-{kind.label.lower()}-{json.dumps([molecules, sizes.tolist()])}"
     pair, misfit = cached(name, ["thermo"], lambda: _fitted(kind, target, sizes))
     components.sources[key] = f"{_listed(pair)}, fitted to UNIFAC from 290 to 410 K"
-    poor = f" {label} misses UNIFAC's ln gamma by up to {misfit:.2g}." if misfit > 0.3 else ""
+    poor = f" {label} misses UNIFAC's ln gamma by up to {misfit:.2g}." if misfit > _POOR else ""
     components.warn(f"{problem}, so it is estimated from UNIFAC.{poor} Give your own under thermo.pairs.")
+    if poor:
+        components.rough[names] = f"The {label} pair of {both} is fitted to UNIFAC.{poor} Give your own."
     return dict(pair)
+
+
+def _from_databank(kind: type[ExcessModel], cas: list[str]) -> Any:
+    return cached(f"pair-{_LAYOUT}-{kind.label.lower()}-{cas}", ["thermo"], lambda: _screened(kind, cas))
 
 
 def _listed(pair: Pair) -> str:
@@ -146,12 +166,9 @@ def _screened(kind: type[ExcessModel], cas: Sequence[str]) -> dict[str, Any] | N
     if sizes:
         with contextlib.suppress(NoParameters):
             models[Unifac] = unifac.unifac_model(cas, molecules)
-    u, x = np.full((2, 1), 1 / 340), np.array([[0.1, 0.9], [0.9, 0.1]])
-    dilute = {name: model(u, x)[0].diagonal() for name, model in models.items()}
-    own = dilute.pop(kind, None)
-    gaps = [] if own is None else [np.abs(own - other).max() for other in dilute.values()]
-    # One other opinion may as well be the wrong one.
-    plausible = not gaps or min(gaps) < (0.8 if len(gaps) > 1 else 2.0)
+    x = np.column_stack([_FIT_FRACTIONS, 1 - _FIT_FRACTIONS]) + 1e-12
+    curves = {name: model(np.full((len(x), 1), 1 / 340), x)[0] for name, model in models.items()}
+    plausible = kind not in curves or _agrees(curves.pop(kind), curves)
     try:
         checked_pair(kind, cas, pair)
     except InvalidInput:
@@ -159,21 +176,34 @@ def _screened(kind: type[ExcessModel], cas: Sequence[str]) -> dict[str, Any] | N
     return {"pair": pair, "sizes": sizes, "plausible": bool(plausible)}
 
 
+def _agrees(own: np.ndarray, others: Mapping[Any, np.ndarray]) -> bool:
+    """Whether ln gamma is near some other model's, both at 10 mol % and over the whole range."""
+    if Unifac in others and own.max() > max(10.0, 2 * others[Unifac].max()):
+        return False  # A fit to liquids that hardly mix runs away where it has no data.
+    tenth = np.flatnonzero(np.isin(_FIT_FRACTIONS, (0.1, 0.9))), [0, 1]
+    near = min((np.abs(own - other)[tenth].max() for other in others.values()), default=0.0)
+    whole = min(
+        ((np.abs(own - o) / (1 + 0.25 * np.maximum(o, 0))).max() for o in others.values()), default=0.0
+    )
+    # One other opinion may as well be the wrong one.
+    return bool(near < 0.8 and whole < 0.7 if len(others) > 1 else max(near, whole) < 2.0)
+
+
 def _fitted(
-    kind: type[ExcessModel], target: Unifac, sizes: np.ndarray, alpha: float = USUAL_ALPHA
+    kind: type[ExcessModel], target: ExcessModel, sizes: np.ndarray, alpha: float = USUAL_ALPHA
 ) -> tuple[Pair, float]:
-    """The pair that comes closest to UNIFAC's ln gamma, and the largest difference left."""
+    """The pair that comes closest to the ln gamma of `target`, and the largest difference left."""
     from scipy.optimize import least_squares
 
     u = (1 / _FIT_TEMPERATURES)[:, None, None]
     x = np.column_stack([_FIT_FRACTIONS, 1 - _FIT_FRACTIONS]) + 1e-12
-    wanted = target(u, x)[0]
+    wanted = target(u, x)[0] + 0 * u
     # Infinite dilution counts most: it decides how a trace strips, and immiscible liquids lie near it.
     weights = np.where(x < 1e-6, 5.0, 1.0)
 
     def pair(p: np.ndarray) -> Pair:
         """From a + b/T at 350 K, and a."""
-        numbers = dict(zip(_KEYS, [*p[2:].tolist(), *(350 * (p[:2] - p[2:])).tolist()]))
+        numbers = dict(zip(_KEYS, [*p[2:].tolist(), *(350 * (p[:2] - p[2:])).tolist()], strict=True))
         return numbers | ({"alpha": alpha} if kind.has_alpha else {})
 
     def errors(p: np.ndarray) -> np.ndarray:
@@ -185,7 +215,7 @@ def _fitted(
     fits = [least_squares(errors, start, bounds=(-18, 18), ftol=1e-6) for start in starts]
     best = min(fits, key=lambda fit: fit.cost)
     found = pair(best.x), float(np.abs(best.fun[:-4].reshape(wanted.shape) / weights).max())
-    if kind.has_alpha and alpha == USUAL_ALPHA and found[1] > 0.3:
+    if kind.has_alpha and alpha == USUAL_ALPHA and found[1] > _POOR:
         # A smaller alpha may suit liquids that do not mix.
         return min(found, _fitted(kind, target, sizes, 0.2), key=lambda fit: fit[1])
     return found

@@ -19,7 +19,7 @@ from traywise.models.thermo.activity.pairs import (
     model_of,
     size_of,
 )
-from traywise.models.thermo.activity.stability import split_warnings
+from traywise.models.thermo.activity.stability import second_liquid
 from traywise.models.thermo.pure.components import Components
 
 MAX_SOLVENTS = 30
@@ -72,17 +72,18 @@ class Solvent:
         coldest = self.coldest if is_symbolic(model.b) else _coldest(model)
         return replace(self, pairs=pairs, model=model, coldest=coldest)
 
-    def warnings(self, T: np.ndarray, x: np.ndarray, places: Sequence[str]) -> list[str]:
-        """`T` and `x` have a row for each place."""
+    def warnings(self, T: np.ndarray, places: Sequence[str]) -> list[str]:
+        """`T` has a row for each place."""
         lines = []
         if T.min() < self.coldest:
             lines.append(
                 f"The {self.kind.label} parameters hold above {self.coldest:.5g} K, and are "
                 f"extrapolated to {T.min():.5g} K at {places[int(T.argmin())]}."
             )
-        if self.kind.can_split:
-            lines += split_warnings(lambda w: self.excess(T[:, None, None], w)[0], x, places)
         return lines
+
+    def second_liquid(self, T: np.ndarray, x: np.ndarray) -> np.ndarray:
+        return second_liquid(lambda w: self.excess(T[:, :, None], w)[0], x)
 
 
 def find_solvent(

@@ -1,4 +1,4 @@
-"""SRK and Peng-Robinson for both phases, with van der Waals mixing. `cubic_equation` has the symbols."""
+"""SRK and Peng-Robinson for both phases, with van der Waals mixing. `equation` has the symbols."""
 
 import pathlib
 from collections.abc import Mapping, Sequence
@@ -182,7 +182,7 @@ class Cubic(Mixture):
         s, slope, ideal = self._temperature_terms(T)
         T, P, z, b = _item(T), _item(P), z.tolist(), self._b.tolist()
         amount, covolume = sum(z), _inner(z, b)
-        zs = [zi * si for zi, si in zip(z, s)]
+        zs = [zi * si for zi, si in zip(z, s, strict=True)]
         mean = sum(zs)
         unlike: dict[int, Array] = {}
         for pair, k in self._kij.items():
@@ -194,7 +194,7 @@ class Cubic(Mixture):
         size, weight = (excess + q * integral) / b_mean, 2 * integral / covolume
         common = weight * mean
         weights = [common - weight * unlike[i] if i in unlike else common for i in range(len(z))]
-        ln_phi = symbols(*(bi * size - wi * si - ln_free for bi, wi, si in zip(b, weights, s)))
+        ln_phi = symbols(*(bi * size - wi * si - ln_free for bi, wi, si in zip(b, weights, s, strict=True)))
         enthalpy = None
         if ideal is not None:
             change = common * _inner(z, slope)
@@ -210,7 +210,7 @@ class Cubic(Mixture):
             t = 1 / sqrt(_item(T))
             both = [
                 _faded(hot * t, cold, knee * t, None) if fades else (hot * t - cold, -0.5 * hot * t)
-                for (hot, cold, knee), fades in zip(self._soave.T.tolist(), self._fades)
+                for (hot, cold, knee), fades in zip(self._soave.T.tolist(), self._fades, strict=True)
             ]
             ideal = self.ideal_gas(T, 0.0, self.constants).tolist() if self.ideal_gas else None
             terms = [s for s, _ in both], [slope for _, slope in both], ideal
@@ -219,7 +219,7 @@ class Cubic(Mixture):
         return terms
 
     def critical_pressures(self) -> dict[str, float]:
-        return dict(zip(self.names, self.Pc.tolist()))
+        return dict(zip(self.names, self.Pc.tolist(), strict=True))
 
     def parameters(self) -> dict[tuple[str, ...], float]:
         return super().parameters() | {("pairs", *pair, "kij"): k for pair, k in self.pairs.items()}
@@ -232,18 +232,12 @@ class Cubic(Mixture):
         )
 
     def range_warnings(self, T: Array, P: Array, x: Array, places: Sequence[str]) -> list[str]:
-        lines = self.ideal_gas.range_warnings(self.names, T, x, places) if self.ideal_gas else []
-        x = np.maximum(np.reshape(x, (-1, len(self.names))), SMALLEST_FRACTION)
-        T, P = (np.broadcast_to(np.reshape(v, (-1, 1)), (len(x), 1)) for v in (T, P))
+        return self.ideal_gas.range_warnings(self.names, T, x, places) if self.ideal_gas else []
+
+    def second_liquid(self, T: Array, P: Array, x: Array) -> np.ndarray | None:
+        x = np.maximum(x, SMALLEST_FRACTION)
         distance, second = self._second_liquid(T, P, x / total(x))
-        if count := int((distance < -1e-5).sum()):
-            worst = int(distance.argmin())
-            others = f" and {count - 1} other place{'s' * (count > 2)}" if count > 1 else ""
-            lines.append(
-                f"The liquid would split in two at {places[worst]}{others}, with a second liquid richer in "
-                f"{self.names[(second - x)[worst].argmax()]}. The result assumes one liquid."
-            )
-        return lines
+        return np.where(distance[:, None] < -1e-5, second, 0.0)
 
     def _second_liquid(self, T: np.ndarray, P: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Michelsen's test from the pure liquids: the least tangent-plane distance, and its composition."""
@@ -296,7 +290,7 @@ def _faded(hot: Array, cold: Array, knee: Array, fades: Array | None) -> tuple[A
 
 
 def _inner(a: Sequence[Array], b: Sequence[Array]) -> Array:
-    return sum(first * second for first, second in zip(a, b))
+    return sum(first * second for first, second in zip(a, b, strict=True))
 
 
 def _item(a: Array) -> Array:

@@ -1,13 +1,19 @@
 """The binary interaction parameters of a cubic equation of state, and where each came from."""
 
+import functools
 import re
+import statistics
 from collections.abc import Mapping
 from itertools import combinations
 
 from traywise.models.core.cache import cached
 from traywise.models.core.errors import InvalidInput
+from traywise.models.thermo.pure import databank
 from traywise.models.thermo.pure.components import Components
+from traywise.models.thermo.pure.databank import Record
 
+_HYDROCARBON = r"C\d*H\d*"
+_NEIGHBOURS, _OUTLIER = 3, 0.2
 _LISTED = 8
 """How many missing pairs the warning names."""
 
@@ -30,9 +36,15 @@ def interactions(
             value, source = checked_kij("thermo.kij", kij), "given"
         else:
             records = [components.substance(name) or {"cas": "", "formula": ""} for name in (first, second)]
-            if (known := _databank().get(" ".join(sorted(r["cas"] for r in records)))) is not None:
-                value, source = known, f"{known:g}, from ChemSep's table for Peng-Robinson"
-            elif all(re.fullmatch(r"C\d*H\d*", r["formula"]) for r in records):
+            if known := known_kij(*records):
+                value, source = known[0], f"{known[0]:g}, from ChemSep's table for Peng-Robinson"
+                if known[0] != known[1]:
+                    source = f"{value:g}, as for like hydrocarbons in ChemSep's table"
+                    components.warn(
+                        f"The databank's kij for {first} / {second}, {known[1]:g}, contradicts those of like "
+                        f"pairs, so the estimate {value:g} is used. Give your own under thermo.pairs."
+                    )
+            elif all(re.fullmatch(_HYDROCARBON, r["formula"]) for r in records):
                 value, source = 0.0, "0, as is usual for two hydrocarbons; not in the databank"
             else:
                 value, source = 0.0, "0, for want of a value in the databank"
@@ -49,11 +61,35 @@ def interactions(
     return found
 
 
-def _databank() -> dict[str, float]:
-    def read() -> dict[str, float]:
-        from thermo.interaction_parameters import IPDB
+def known_kij(first: Record, second: Record) -> list[float] | None:
+    """The kij to use and the one in the databank, which differ where that is an outlier."""
+    return _databank().get(" ".join(sorted([first["cas"], second["cas"]])))
 
-        return {" ".join(sorted(key.split())): row["kij"] for key, row in IPDB.tables["ChemSep PR"].items()}
 
-    table: dict[str, float] = cached("cubic-kij", ["thermo"], read)
+@functools.cache
+def _databank() -> dict[str, list[float]]:
+    table: dict[str, list[float]] = cached("cubic-kij-screened", ["chemicals", "thermo"], _screened)
     return table
+
+
+def _screened() -> dict[str, list[float]]:
+    """A kij with a hydrocarbon is set against those with the three nearest in critical temperature."""
+    from chemicals import Tc
+    from thermo.interaction_parameters import IPDB
+
+    table = {tuple(key.split()): row["kij"] for key, row in IPDB.tables["ChemSep PR"].items()}
+    table |= {pair[::-1]: kij for pair, kij in table.items()}
+    hydrocarbons = {
+        cas: Tc(cas)
+        for cas in {pair[0] for pair in table}
+        if re.fullmatch(_HYDROCARBON, (databank.substance(cas) or {"formula": ""})["formula"]) and Tc(cas)
+    }
+    found = {" ".join(sorted(pair)): [kij, kij] for pair, kij in table.items()}
+    for (one, other), kij in sorted(table.items()):
+        like = [cas for cas in sorted(hydrocarbons) if (one, cas) in table and cas != other]
+        if other in hydrocarbons and len(like) >= _NEIGHBOURS:
+            like.sort(key=lambda cas: abs(hydrocarbons[cas] - hydrocarbons[other]))
+            usual = statistics.median(table[one, cas] for cas in like[:_NEIGHBOURS])
+            if abs(kij - usual) > _OUTLIER:
+                found[" ".join(sorted((one, other)))][0] = usual
+    return found

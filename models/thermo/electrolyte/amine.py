@@ -148,7 +148,9 @@ class Amine(Mixture):
             pure[self.roles["MEA"]], pure[self.roles["water"]] = _solvent_enthalpies(T)
             heats = self.equilibria.heats(T)
             reaction = sum(c * getattr(heats, name) for name, c in molarity.items())
-            enthalpy = columns([sum(a * h for a, h in zip(amounts, pure)) + volume * reaction], [0])
+            enthalpy = columns(
+                [sum(a * h for a, h in zip(amounts, pure, strict=True)) + volume * reaction], [0]
+            )
         return Phase(columns(ln_k, x), enthalpy, auxiliary, columns(species.residuals, [0, 0]))
 
     def ln_k(self, T: Array, P: Array, x: Array, y: Array) -> Array:

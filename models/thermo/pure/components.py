@@ -1,19 +1,19 @@
 """Pure components: the user's data first, then the databank, which is asked only for what is missing."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from traywise.models.core.doubts import Doubt
 from traywise.models.core.errors import InvalidInput
 from traywise.models.thermo.pure import databank
 from traywise.models.thermo.pure.correlations import Correlation
 from traywise.models.thermo.pure.databank import Record
+from traywise.models.thermo.pure.names import mixture_named
 from traywise.models.thermo.pure.user_formula import UserFormula
 
 _CRITICAL = ("critical_temperature", "critical_pressure", "acentric_factor")
-_NOBLE_GASES = ("He", "Ne", "Ar", "Kr", "Xe")
 _WITHOUT_ENTHALPY = ' Or choose energy = "constant_molar_overflow" or "isothermal", which need no enthalpies.'
 
 
@@ -38,6 +38,11 @@ class Components:
         self.given = {name: given.get(name, Given()) for name in names}
         self.sources: dict[str, str] = {}
         self.warnings: list[str] = []
+        self.doubts: list[Doubt] = []
+        """Those that hold whatever the conditions."""
+        self.rough: dict[tuple[str, str], str] = {}
+        """For a pair whose data are a rough estimate, the words that say so."""
+        self._certain: dict[str, Record | None] = {}
         self._found: dict[str, Record | None] = {}
 
     def substance(self, name: str) -> Record | None:
@@ -50,10 +55,10 @@ class Components:
             raise InvalidInput(f"thermo.data.{name}.cas: {cas} is not in the databank. Check the number.")
         if found:
             self.sources[f"{name}: substance"] = _label(found)
-            if not cas and _may_mislead(name, found):
-                self.warn(
-                    f"{name!r} was taken to be {_label(found)}. "
-                    f"If you mean something else, give its number as thermo.data.{name}.cas."
+            if not cas and found["doubt"]:
+                fix = f"To be sure of one substance, give its number as thermo.data.{name}.cas."
+                self.doubt(
+                    Doubt("substance", f"{name!r} was taken for {_label(found)}, {found['doubt']}. {fix}")
                 )
             for other, record in self._found.items():
                 if record and record["cas"] == found["cas"]:
@@ -154,8 +159,24 @@ class Components:
         if message not in self.warnings:
             self.warnings.append(message)
 
+    def doubt(self, doubt: Doubt) -> None:
+        if doubt not in self.doubts:
+            self.doubts.append(doubt)
+
+    def certain(self, name: str) -> Record | None:
+        """The record to check data against: one that the model uses, or whose name is beyond doubt."""
+        if name not in self._certain:
+            cas = self.given[name].cas
+            found = self._found[name] if name in self._found else databank.substance(cas or name)
+            self._certain[name] = (
+                found if found and (cas or name in self._found or not found["doubt"]) else None
+            )
+        return self._certain[name]
+
     def _missing(self, name: str, what: str, keys: str, hint: str = "") -> InvalidInput:
-        if found := self.substance(name):
+        if not self.given[name].cas and (mixture := mixture_named(name)):
+            problem = f"{name!r} is {mixture}. Or give"
+        elif found := self.substance(name):
             problem = f"{name!r} was taken to be {_label(found)}, whose {what} is not in the databank. Give"
         else:
             problem = (
@@ -167,16 +188,3 @@ class Components:
 
 def _label(found: Record) -> str:
     return f"{found['name']} (CAS {found['cas']})"
-
-
-def _may_mislead(name: str, found: Record) -> bool:
-    """Element symbols, abbreviations, and names or formulas that several isomers share."""
-    plain = name.casefold().replace("_", " ").removeprefix("n-").removeprefix("n ")
-    common = found["name"].casefold()
-    if plain in (common, found["cas"], *databank.ALIASES) or name in _NOBLE_GASES:
-        return False
-    if re.fullmatch(r"[A-Z][a-z]?", found["formula"]):
-        return True
-    if sorted(name.upper()) == sorted(found["formula"].upper()):
-        return bool(re.match(r"C\d", found["formula"]))
-    return len(name) <= 4 or common.endswith(f"-{plain}") or bool(re.match(r"C\d", name))

@@ -1,36 +1,23 @@
 """Pure-component data from `chemicals` and `thermo`, as plain records that are cached on disk."""
 
 import math
-import re
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from traywise.models.core.cache import cached
+from traywise.models.thermo.pure import names
 from traywise.models.thermo.pure.correlations import HEAT_CAPACITY_SCALE, Correlation, bounded_temperature
+from traywise.models.thermo.pure.structures import from_smiles
+from traywise.models.thermo.pure.vocabulary import AIR
 
 Record: TypeAlias = dict[str, Any]
 
-_LAYOUT = 2
+_LAYOUT = 3
 """Part of every cache key. Raise it when a record's content changes."""
 
-AIR = "132259-10-0"
 AIR_MAKEUP = {"7727-37-9": 0.7812, "7782-44-7": 0.2096, "7440-37-1": 0.0092}
-
-# The databank lacks these, or takes them for something else (DEA for a herbicide).
-ALIASES = {
-    "air": AIR,
-    "steam": "7732-18-5",
-    "mea": "141-43-5",
-    "dea": "111-42-2",
-    "mdea": "105-59-9",
-    "meg": "107-21-1",
-    "deg": "111-46-6",
-    "teg": "112-27-6",
-    "ipa": "67-63-0",
-    "mek": "78-93-3",
-}
 
 # Fitted forms have no finite slope or curvature at the critical point itself.
 _PRESSURE_END, _HEAT_END = 0.999, 0.99
@@ -38,9 +25,12 @@ _DEGREE = 9
 
 
 def substance(name: str) -> Record | None:
-    """Identity, constants and saturation correlations for a name or CAS number. None if it is unknown."""
+    """Identity, constants and saturation correlations for a name or CAS number. None if it is unknown.
+
+    Its "doubt" says why another substance may be meant, or is empty, and "asked" is `name`.
+    """
     found: Any = cached(f"substance-{_LAYOUT}-{name}", ["chemicals"], lambda: _substance(name))
-    return found
+    return found and found | {"asked": name}
 
 
 def ideal_gas_enthalpy(found: Record) -> Record | None:
@@ -80,41 +70,34 @@ def _record(
     }
 
 
-def _identify(name: str) -> tuple[str, str, str, float] | None:
-    from chemicals.identifiers import search_chemical
-
-    name = ALIASES.get(name.casefold(), name)
-    if name == AIR:
-        return AIR, "air", "", 28.9586
-    # A bare TOML key cannot hold a space, so people write carbon_dioxide.
-    for spelling in dict.fromkeys([name.replace("_", " "), name.replace("_", "-")]):
-        if not re.search(r"[^\W_]", spelling):
-            continue  # The databank answers a blank name with vanadium.
-        try:
-            found = search_chemical(spelling)
-        except (ValueError, LookupError):
-            continue
-        return found.CASs, found.common_name, found.formula, found.MW
-    return None
-
-
 def _substance(name: str) -> Record | None:
     import chemicals
 
-    if not (identity := _identify(name)):
+    if name.casefold() in ("air", AIR):
+        cas, common_name, formula, molar_mass, smiles, doubt = AIR, "air", "", 28.9586, "", ""
+    elif (reading := names.identify(name))[0] is None:
         return None
-    cas, common_name, formula, molar_mass = identity
+    else:
+        entry: Any = reading[0]
+        cas, common_name, formula, molar_mass = entry.CASs, entry.common_name, entry.formula, entry.MW
+        smiles, doubt = entry.smiles, reading[1]
+    # The open notebook's melting points come first in the library, and are the least checked.
+    measured = [m for m in ("CRC_ORG", "CRC_INORG", "COMMON_CHEMISTRY") if m in chemicals.Tm_methods(cas)]
     constants = {
         "molar_mass": molar_mass / 1000,
         "critical_temperature": chemicals.Tc(cas),
         "critical_pressure": chemicals.Pc(cas),
         "acentric_factor": chemicals.omega(cas),
+        "melting_point": chemicals.Tm(cas, method=measured[0]) if measured else None,
+        "heat_of_fusion": chemicals.Hfus(cas),
         "liquid_volume": _liquid_volume(cas, molar_mass),
     }
     return {
         "cas": cas,
         "name": common_name,
         "formula": formula,
+        "groups": sorted(from_smiles(smiles).groups()),
+        "doubt": doubt,
         **{key: None if value is None else float(value) for key, value in constants.items()},
         "vapor_pressure": next(filter(_rises, _vapor_pressures(cas)), None),
         "heat_of_vaporization": next(filter(_is_positive, _heats_of_vaporization(cas)), None),

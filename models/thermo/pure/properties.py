@@ -50,7 +50,7 @@ class Property:
         T, x = np.ravel(T), np.reshape(x, (-1, len(names)))
         lines = []
         coldest, hottest = T.min(initial=np.inf), T.max(initial=0.0)
-        for i, (name, item) in enumerate(zip(names, self.items)):
+        for i, (name, item) in enumerate(zip(names, self.items, strict=True)):
             if isinstance(item, Correlation | UserFormula) and (coldest < item.low or hottest > item.high):
                 excess = np.maximum(item.low - T, T - item.high) * (x[:, i] > _PRESENT)
                 if excess.size and excess[worst := int(excess.argmax())] > 0:
@@ -115,4 +115,6 @@ def mole_average(z: Array, pure: Array) -> Array:
     """The mean of a pure-component property over the composition `z`, shape (..., 1)."""
     if not (is_symbolic(z) or is_symbolic(pure)):
         return (z * pure).sum(axis=-1, keepdims=True)
-    return columns([sum(a * b for a, b in zip(z.tolist(), pure.tolist()) if not is_zero(b))], [0])
+    return columns(
+        [sum(a * b for a, b in zip(z.tolist(), pure.tolist(), strict=True) if not is_zero(b))], [0]
+    )

@@ -1,6 +1,8 @@
 """A user's formula for a property, kept finite at the temperatures where it has no value."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
@@ -9,12 +11,55 @@ from traywise.models.core.errors import InvalidInput, suggest
 from traywise.models.core.formula import Formula
 from traywise.models.core.maths import Array, is_symbolic, log_of_product
 from traywise.models.core.paths import Path, find
+from traywise.models.schema.quantities import MAX_LENGTH
+from traywise.models.schema.units_of_measure import UnitOfMeasure, read_unit
 from traywise.models.thermo.pure.correlations import continue_in_inverse, continue_linearly
 
 _TEMPERATURES = np.arange(20.0, 1500.1, 0.25)
 _PRESSURES = np.array([1e5, 1e4, 1e6, 1e3, 1e7, 1e2, 1e8])[:, None]
 
 Kind = Literal["k", "vapor_pressure", "henry_constant", "enthalpy"]
+
+
+WATER_MOLARITY = 55345.0
+"""mol/m3 at 25 degC."""
+_PRESSURE = (0, 1, -1, -2, 0)
+_HENRY_FORMS = {
+    (-1, 1, 2, -2, 0): (1, WATER_MOLARITY),
+    (1, -1, -2, 2, 0): (-1, WATER_MOLARITY),
+    (-1, 2, -1, -2, 0): (1, 55.508),
+    (1, -2, 1, 2, 0): (-1, 55.508),
+}
+"""By the powers of a unit such as Pa m3/mol or mol/(kg bar): its own power in H, and water's moles in it."""
+
+
+def read_with_unit(source: str | float, kind: str) -> tuple[Formula, bool]:
+    """A formula in SI, from one that a unit may follow, and whether that unit holds only for water."""
+    try:
+        return Formula(source), False
+    except InvalidInput:
+        if kind not in ("vapor_pressure", "henry_constant") or not (parts := _split_unit(source)):
+            raise
+    text, unit = parts
+    if unit.powers == _PRESSURE and not unit.gauge:
+        return Formula(f"({text}) * {unit.factor!r}"), False
+    if kind == "henry_constant" and unit.powers in _HENRY_FORMS:
+        power, moles = _HENRY_FORMS[unit.powers]
+        return Formula(f"{moles * unit.factor**power!r} {'*' if power > 0 else '/'} ({text})"), True
+    forms = ', "1.2 mol/(L atm)" or "0.0055 atm m3/mol"' * (kind == "henry_constant")
+    raise InvalidInput(f'{unit.label} is no unit for this. Write it like "29.6 atm"{forms}.')
+
+
+def _split_unit(source: str | float) -> tuple[str, UnitOfMeasure] | None:
+    """The formula and the unit, which begins at a letter after a space, a digit or a bracket."""
+    text = source if isinstance(source, str) else ""
+    for start in re.finditer(r"(?<=[\s\d)])[^\W\d]", text[-MAX_LENGTH:]):
+        place = max(len(text) - MAX_LENGTH, 0) + start.start()
+        with suppress(InvalidInput):
+            unit = read_unit(text[place:])
+            Formula(text[:place])
+            return text[:place].strip(), unit
+    return None
 
 
 class UserFormula:
@@ -27,7 +72,7 @@ class UserFormula:
     def __init__(self, key: str, source: str | float, kind: Kind, constants: Mapping[str, float]) -> None:
         self.key, self.kind = key, kind
         try:
-            self.formula = Formula(source)
+            self.formula, self.is_for_water = read_with_unit(source, kind)
         except InvalidInput as error:
             raise InvalidInput(f"{key}: {error}") from None
         known = ["T", *(["P"] if kind == "k" else []), *constants]
@@ -53,19 +98,20 @@ class UserFormula:
     def __call__(self, T: Array, P: Array, constants: Mapping[str, Array]) -> Array:
         """`T` and `P` are floats, arrays of floats or single Pyomo expressions."""
         if self.slopes is None:
-            value = self._raw(T, P, constants)
+            value = self.as_written(T, P, constants)
         else:
             beyond = continue_linearly if self.kind == "enthalpy" else continue_in_inverse
-            value = beyond(lambda t: self._raw(t, P, constants), T, self.low, self.high, *self.slopes)
+            value = beyond(lambda t: self.as_written(t, P, constants), T, self.low, self.high, *self.slopes)
         if not is_symbolic(value):
             self._require_finite(value, T, P)
         return value
 
     def check(self, T: Array, P: Array, constants: Mapping[str, float]) -> None:
         """Refuse conditions at which the formula as written has no value."""
-        self._require_finite(self._raw(T, P, constants), T, P)
+        self._require_finite(self.as_written(T, P, constants), T, P)
 
-    def _raw(self, T: Array, P: Array, constants: Mapping[str, Array]) -> Array:
+    def as_written(self, T: Array, P: Array, constants: Mapping[str, Array]) -> Array:
+        """As a call, but not continued beyond its span."""
         values = {**constants, "T": T, "P": P}
         with np.errstate(all="ignore"):
             value = self.formula.evaluate(lambda path: values[self._names[path]])
@@ -79,7 +125,9 @@ class UserFormula:
         if not all(np.isfinite(state).all() for state in states):
             return  # A diverged iteration is no fault of the formula.
         bad = ~np.isfinite(value)
-        where = " and ".join(f"{state[bad][0]:.6g} {unit}" for state, (_, unit) in zip(states, used))
+        where = " and ".join(
+            f"{state[bad][0]:.6g} {unit}" for state, (_, unit) in zip(states, used, strict=True)
+        )
         raise self._unsound(f" at {where}" if where else "")
 
     def _unsound(self, where: str) -> InvalidInput:
@@ -91,7 +139,7 @@ class UserFormula:
     def _find_span(self, constants: Mapping[str, float]) -> None:
         T = _TEMPERATURES
         P = _PRESSURES if self.uses("P") else _PRESSURES[:1]
-        values = np.broadcast_to(self._raw(T, P, constants), (len(P), len(T)))
+        values = np.broadcast_to(self.as_written(T, P, constants), (len(P), len(T)))
         finite = np.isfinite(values)
         if not finite.any():
             raise self._unsound(" at any temperature from 20 to 1500 K" if self.uses("T") else "")
@@ -118,6 +166,6 @@ class UserFormula:
         self.low, self.high = float(T[first]), float(T[last])
         slopes = []
         for i in (first, last):
-            near = self._raw(T[i] + np.array([-1e-4, 1e-4]), P[sound[:, i].argmax()], constants)
+            near = self.as_written(T[i] + np.array([-1e-4, 1e-4]), P[sound[:, i].argmax()], constants)
             slopes.append(float(near[1] - near[0]) / 2e-4)
         self.slopes = (slopes[0], slopes[1])

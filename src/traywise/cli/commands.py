@@ -7,6 +7,7 @@ import io
 import os
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Any, NoReturn
 
@@ -35,6 +36,12 @@ SetOption = Annotated[
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print only the result, as JSON in SI units.")]
 SolverOption = Annotated[Backend, typer.Option(case_sensitive=False, help="The backend for IPOPT.")]
+IpoptOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--ipopt", metavar="NAME=VALUE", help="An option of IPOPT. Repeatable. print_level=5 shows its log."
+    ),
+]
 ReportOption = Annotated[str | None, typer.Option(metavar="FILE.html", help="Write a report, in one file.")]
 ExportOption = Annotated[
     str | None,
@@ -82,11 +89,12 @@ def _add_command(name: str, summary: str) -> None:
         settings: SetOption = None,
         as_json: JsonOption = False,
         solver: SolverOption = Backend.auto,
+        ipopt: IpoptOption = None,
         report: ReportOption = None,
         export: ExportOption = None,
         figures: FigureOption = None,
     ) -> None:
-        _run(name, case, settings, Outputs(report, export, figures), as_json, solver)
+        _run(name, case, settings, Outputs(report, export, figures), as_json, solver, ipopt)
 
 
 # The list of commands cuts a summary of more than 57 characters short.
@@ -105,6 +113,7 @@ def sweep(
     settings: SetOption = None,
     as_json: JsonOption = False,
     solver: SolverOption = Backend.auto,
+    ipopt: IpoptOption = None,
     report: ReportOption = None,
     export: ExportOption = None,
     figures: Annotated[list[str] | None, _figure_option(SWEEP_KINDS)] = None,
@@ -112,9 +121,9 @@ def sweep(
     """Solve a case at each point of its [sweep] table."""
     outputs = Outputs(report, export, figures, is_sweep=True, csv=csv)
     with output_to_stderr():
-        sheet = _load(case, settings)
+        sheet = _with_options(_load(case, settings), ipopt)
         outputs.spare_inputs(case, sheet)
-        from traywise.builder import workspace_of
+        from traywise.builder import solver_of, workspace_of
         from traywise.cli import sweep as sweep_command
 
         results = sweep_command.run(
@@ -124,7 +133,7 @@ def sweep(
             resume=resume,
             workers=workers,
             scheduler=scheduler,
-            solver=solver.value,
+            solver=solver_of(sheet, solver.value),
         )
 
     def print_rows() -> None:
@@ -146,6 +155,7 @@ def sensitivities(
     settings: SetOption = None,
     as_json: JsonOption = False,
     solver: SolverOption = Backend.auto,
+    ipopt: IpoptOption = None,
     report: ReportOption = None,
     export: ExportOption = None,
     figures: FigureOption = None,
@@ -153,12 +163,14 @@ def sensitivities(
     """Give the exact derivatives of outputs to inputs."""
     outputs = Outputs(report, export, figures)
     with output_to_stderr():
-        sheet = _load(case, settings)
+        sheet = _with_options(_load(case, settings), ipopt)
         outputs.spare_inputs(case, sheet)
-        from traywise.builder import workspace_of
+        from traywise.builder import solver_of, workspace_of
+        from traywise.flowsheets.guard import guarded
         from traywise.flowsheets.studies import sensitivities as study
 
-        result = study.sensitivities(workspace_of(sheet), of, to, solver.value)
+        with guarded(workspace_of(sheet)) as workspace:
+            result = study.sensitivities(workspace, of, to, solver_of(sheet, solver.value))
 
     def contents() -> Any:
         """With the solution at which the derivatives hold."""
@@ -174,11 +186,12 @@ def fit(
     settings: SetOption = None,
     as_json: JsonOption = False,
     solver: SolverOption = Backend.auto,
+    ipopt: IpoptOption = None,
     report: ReportOption = None,
     export: ExportOption = None,
 ) -> None:
     """Estimate inputs from measured runs, as [fit] asks."""
-    _run("fit", case, settings, Outputs(report, export), as_json, solver)
+    _run("fit", case, settings, Outputs(report, export), as_json, solver, ipopt)
 
 
 @app.command()
@@ -190,9 +203,10 @@ def explore(
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
     solver: SolverOption = Backend.auto,
+    ipopt: IpoptOption = None,
 ) -> None:
     """Open a local page with sliders for the inputs of a case."""
-    sheet = _load(case, settings)
+    sheet = _with_options(_load(case, settings), ipopt)
     from traywise.explorer import server
 
     server.explore(sheet, examples.locate(case).stem, port, not no_browser, solver.value)
@@ -227,12 +241,30 @@ def _load(case: str, settings: list[str] | None) -> Any:
     return sheet
 
 
+def _with_options(sheet: Any, options: list[str] | None) -> Any:
+    for option in options or []:
+        name, _, text = (part.strip() for part in option.partition("="))
+        if not (name and text):
+            raise InvalidInput(f"--ipopt {option[:60]}: write NAME=VALUE, as in --ipopt print_level=5.")
+        sheet.ipopt_options[name] = text
+        for number in (float, int):
+            with suppress(ValueError):
+                sheet.ipopt_options[name] = number(text)
+    return sheet
+
+
 def _run(
-    command: str, case: str, settings: list[str] | None, outputs: Outputs, as_json: bool, solver: Backend
+    command: str,
+    case: str,
+    settings: list[str] | None,
+    outputs: Outputs,
+    as_json: bool,
+    solver: Backend,
+    ipopt: list[str] | None,
 ) -> None:
     """Call the method of a flowsheet that has the name of the command."""
     with output_to_stderr():
-        sheet = _load(case, settings)
+        sheet = _with_options(_load(case, settings), ipopt)
         outputs.spare_inputs(case, sheet)
         result = getattr(sheet, command)(solver=solver.value)
     _finish(lambda: show(result.to_dict(), as_json), as_json, outputs, lambda: contents_of(result))

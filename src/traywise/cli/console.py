@@ -90,9 +90,12 @@ def report_error(error: Exception, as_json: bool) -> int:
             f"Unexpected {type(error).__name__}: {detail} (set TRAYWISE_DEBUG=1 to see where it arose)"
         )
     if as_json:
-        print(json.dumps({"status": problem.status, "message": str(problem)}, indent=2))
+        found = {"status": problem.status, "message": str(problem), "doubts": list(problem.doubts)}
+        print(json.dumps(found | {"warnings": [doubt["message"] for doubt in problem.doubts]}, indent=2))
     else:
         from traywise.cli.terminal import printable
 
+        for doubt in problem.doubts:
+            print(printable(f"DOUBT ({doubt['kind']}): {doubt['message']}"), file=sys.stderr)
         print(f"{problem.status}: {printable(str(problem))}", file=sys.stderr)
     return problem.exit_code

@@ -34,6 +34,8 @@ def run(case: str, workspace: Workspace, csv: str | None, **options: Any) -> Res
     solved = counts.pop("solved")
     others = "".join(f", {count} {status}" for status, count in counts.items() if count)
     _tell(f"{solved} of {len(results)} points solved{others}." + (f" Wrote {csv}." if csv else ""))
+    if doubted := results.doubted():
+        _tell(f"DOUBTS at {doubted} of them. The first, {results.first_doubts()}")
     return results
 
 
@@ -46,20 +48,29 @@ def as_result(results: Results) -> dict[str, Any]:
     return {
         "format_version": RESULT_VERSION,
         "status": "solved" if counts["solved"] == len(results) else "partial",
-        "sweep": {"counts": counts, "rows": [dict(zip(results.headers, row)) for row in results.rows()]},
+        "sweep": {
+            "counts": counts,
+            "rows": [dict(zip(results.headers, row, strict=True)) for row in results.rows()],
+        },
     }
 
 
 def contents(sheet: Flowsheet, results: Results) -> Contents:
     """For a report, an export or a figure."""
     shown = [results.display.get(name) for name in results.headers]
-    headers = [Header(name, how[1] if how else "") for name, how in zip(results.headers, shown)]
+    headers = [Header(name, how[1] if how else "") for name, how in zip(results.headers, shown, strict=True)]
     rows = [
-        [from_si(cell, how[1], how[0]) if how and how[1] else cell for cell, how in zip(row, shown)]
+        [
+            from_si(cell, how[1], how[0]) if how and how[1] else cell
+            for cell, how in zip(row, shown, strict=True)
+        ]
         for row in results.rows()
     ]
-    notes = ["Formulas are in SI units."] * (None in shown[:-2])
-    data = {"sweep": {"counts": results.counts()}}
+    notes = ["Formulas are in SI units."] * (None in shown[:-3])
+    data: dict[str, Any] = {"sweep": {"counts": results.counts()}}
+    if doubted := results.doubted():
+        kind, _, first = results.first_doubts().partition(": ")
+        data["doubts"] = [{"kind": kind, "message": f"{doubted} points have doubts. The first: {first}"}]
     table = Table("Sweep", headers, rows, notes, leading=len(results.varied))
     return Contents(
         data, question(workspace_of(sheet).data, "sweep"), results.frame(), table, workspace_of(sheet).folder
@@ -68,7 +79,7 @@ def contents(sheet: Flowsheet, results: Results) -> Contents:
 
 def print_table(results: Results) -> None:
     """In the user's units. Rich would take minutes over a long table, so this pads the cells itself."""
-    names = results.headers[:-2]
+    names = results.headers[:-3]
     shown = [results.display.get(name) for name in names]
     notes: dict[str, int] = {}
 
@@ -77,25 +88,27 @@ def print_table(results: Results) -> None:
         parts = [
             (name.replace(".", ".\n").split("\n") if how else [name])
             + [f"({how[1]})" if how and how[1] else ""]
-            for name, how in zip(map(printable, names), shown)
+            for name, how in zip(map(printable, names), shown, strict=True)
         ] + [["status", ""]]
         depth = max(map(len, parts))
-        yield from filter(any, map(list, zip(*([""] * (depth - len(part)) + part for part in parts))))
-        for *values, status, message in results.rows():
-            cells = [from_si(v, how[1], how[0]) if how else v for v, how in zip(values, shown)]
+        yield from filter(
+            any, map(list, zip(*([""] * (depth - len(part)) + part for part in parts), strict=True))
+        )
+        for *values, status, message, doubts in results.rows():
+            cells = [from_si(v, how[1], how[0]) if how else v for v, how in zip(values, shown, strict=True)]
             if message and len(notes) < MAX_MESSAGES:
                 notes.setdefault(str(message), len(notes) + 1)
             mark = f" [{notes.get(str(message), '+')}]" if message else ""
-            yield [*map(format_cell, cells), f"{status}{mark}"]
+            yield [*map(format_cell, cells), f"{status}{', doubted' * bool(doubts)}{mark}"]
 
     widths = [0] * len(names)
     for line in lines():
-        widths = [max(width, len(cell)) for width, cell in zip(widths, line)]
+        widths = [max(width, len(cell)) for width, cell in zip(widths, line[:-1], strict=True)]
     for *cells, status in lines():
         print((" " * GAP).join([*map(str.rjust, cells, widths), status]).rstrip())
     if notes:
         print()
     for message, number in notes.items():
         print(f"[{number}] {printable(message)}")
-    if any(row[-1] and row[-1] not in notes for row in results.rows()):
+    if any(row[-2] and row[-2] not in notes for row in results.rows()):
         print("[+] Use --csv or --json to see every message.")

@@ -12,6 +12,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from traywise.tables.fit import fit_tables
+from traywise.tables.remarks import doubts_of, grouped_warnings
 from traywise.tables.result import Result, Table, result_tables, source_table, summary
 from traywise.tables.studies import optimum_tables, sensitivity_tables
 
@@ -39,6 +40,9 @@ def print_result(result: Result, width: int | None = None) -> None:
     if result.get("title"):
         say(result["title"], "bold underline")
         say("")
+    for doubt in (doubts := doubts_of(result)):
+        say(f"DOUBT ({doubt['kind']}): {doubt['message']}", "bold red")
+        say("")
     for table in [
         *result_tables(result),
         *optimum_tables(result),
@@ -60,8 +64,11 @@ def print_result(result: Result, width: int | None = None) -> None:
         say("")
     for line in summary(result):
         say(line)
-    for warning in result.get("warnings") or []:
-        say(f"Warning: {warning}", "yellow")
+    for heading, members in grouped_warnings(result):
+        more = f", as in: {members[0]} (--json and --report list them all.)" if members else ""
+        say(f"Warning: {heading}{more}", "yellow")
+    if doubts:
+        say(f"This answer has {len(doubts)} doubt{'s' * (len(doubts) > 1)}: see the top.", "bold red")
     sys.stdout.write(re.sub(r" +\n", "\n", page.getvalue()))
 
 
@@ -71,7 +78,9 @@ def _grids(table: Table, width: int, rule: str) -> Iterator[tuple[Grid, int]]:
         return
     headers = [printable(f"{h.name}\n({h.unit})" if h.unit else h.name) for h in table.headers]
     rows = [list(map(printable, row)) for row in table.texts()]
-    widths = [max(map(cell_len, "\n".join(column).split("\n"))) for column in zip(headers, *rows)]
+    widths = [
+        max(map(cell_len, "\n".join(column).split("\n"))) for column in zip(headers, *rows, strict=True)
+    ]
     # Long row names wrap at spaces before they push a number off the screen.
     longest_word = max(map(cell_len, " ".join([headers[0], *(row[0] for row in rows)]).split(" ")))
     widths[0] = max(longest_word, min(widths[0], width - GAP - max(widths[1:], default=0)))

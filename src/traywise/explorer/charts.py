@@ -122,7 +122,7 @@ def diagram_figure(diagram: Diagram, limiting: bool, picked: str | None) -> Figu
     )
     for trays in diagram.trays:
         ids = [stage_id(trays.column, name) for name in trays.names]
-        points = list(zip(trays.names, trays.x.tolist(), trays.y.tolist()))
+        points = list(zip(trays.names, trays.x.tolist(), trays.y.tolist(), strict=True))
         size = 9 if len(ids) <= 30 else 6
         traces.append(
             {
@@ -268,7 +268,7 @@ def profile_figure(
                         "hoverinfo": "text",
                         "hovertext": [
                             f"{stage_label(stage)}<br>{_text(name or title)}: {value or 0:.5g}"
-                            for stage, value in zip(names, values)
+                            for stage, value in zip(names, values, strict=True)
                         ],
                     }
                 )

@@ -2,7 +2,7 @@
 
 import pathlib
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,12 +14,14 @@ from traywise.flowsheets.case.edit import with_setting
 from traywise.flowsheets.case.written import as_written
 from traywise.flowsheets.diagrams.diagram import Diagram
 from traywise.flowsheets.diagrams.mccabe_thiele import mccabe_thiele
+from traywise.flowsheets.guard import guarded
 from traywise.flowsheets.initialize.neighbour import restored_on_failure
 from traywise.flowsheets.solve.snapshot import take_snapshot
 from traywise.flowsheets.studies.design.design import design
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import InvalidInput, SolveFailed, TraywiseError
 from traywise.models.core.paths import Path
+from traywise.solvers.backends import Choice
 
 SOLVE, DESIGN = "solve", "design"
 """The modes, named for the commands that they stand for."""
@@ -39,6 +41,7 @@ class Response:
     """The inputs that were computed."""
     designed: dict[str, str] = field(default_factory=dict)
     """For a design, the settings that rate its column."""
+    doubts: Sequence[Mapping[str, str]] = ()
 
 
 class Explorer:
@@ -47,7 +50,7 @@ class Explorer:
     Pyomo and IPOPT are not thread-safe: `lock` admits one solve at a time.
     """
 
-    def __init__(self, workspace: Workspace, solver: str) -> None:
+    def __init__(self, workspace: Workspace, solver: Choice) -> None:
         self.lock, self._solver = threading.Lock(), solver
         self._workspace = Workspace(workspace.data, workspace.folder)
         self._answers: dict[Any, Response] = {}
@@ -98,9 +101,11 @@ class Explorer:
 
     def _answer(self, mode: str, data: Mapping[str, Any]) -> Response:
         try:
-            return self._solve(mode, data)
+            self._workspace.data = data
+            with guarded(self._workspace):
+                return self._solve(mode, data)
         except TraywiseError as error:
-            return Response(error.status, str(error))
+            return Response(error.status, str(error), doubts=error.doubts)
         except Exception as error:
             # The page must outlive a fault, and nothing says what state that left the model in.
             self._workspace.built = None
@@ -120,9 +125,11 @@ class Explorer:
             if name not in diagrams and (own := mccabe_thiele(plant, snapshot, name)):
                 diagrams[name] = own
         mixture = plant.mixture
+        summary = result or workspace.summary(solution)
         return Response(
             "solved",
-            result=result or workspace.summary(solution),
+            result=summary,
+            doubts=summary["doubts"],
             diagrams=diagrams,
             solutes=[
                 name for name in mixture.names if name not in mixture.noncondensable | mixture.nonvolatile

@@ -131,7 +131,13 @@ def _main(explorer: Explorer) -> Any:
     ]
     numbers: list[Any] = [html.Div(id="warnings"), html.Div(cards, id="cards")]
     numbers += [html.Div(id="tables"), html.Footer(id="summary")]
-    return html.Main([html.Div(numbers, id="numbers"), html.Div(id="problem", role="alert")])
+    return html.Main(
+        [
+            html.Div(id="doubts", role="alert"),
+            html.Div(numbers, id="numbers"),
+            html.Div(id="problem", role="alert"),
+        ]
+    )
 
 
 def _join(app: Dash, explorer: Explorer, stem: str) -> None:
@@ -177,7 +183,7 @@ def _join(app: Dash, explorer: Explorer, stem: str) -> None:
         prevent_initial_call=True,
     )
     def download(clicks: int, texts: list[str | None], mode: str) -> tuple[Any, dict[str, Any]]:
-        settings = {control.name: text or "" for control, text in zip(_merged(explorer), texts)}
+        settings = {control.name: text or "" for control, text in zip(_merged(explorer), texts, strict=True)}
         try:
             text = explorer.case_file(mode, settings)
         except InvalidInput as error:

@@ -8,7 +8,7 @@ import threading
 import webbrowser
 from typing import TYPE_CHECKING, Any
 
-from traywise.builder import workspace_of
+from traywise.builder import solver_of, workspace_of
 from traywise.explorer.explorer import Explorer
 from traywise.models.core.errors import InvalidInput
 
@@ -30,7 +30,7 @@ def explore(sheet: "Flowsheet", name: str, port: int | None, open_browser: bool,
     if importlib.util.find_spec("dash") is None:
         raise InvalidInput('explore needs Dash. Install the extra "explore", or run: pip install "dash>=4.5"')
     with listen(port) as listener:
-        explorer = Explorer(workspace_of(sheet), solver)
+        explorer = Explorer(workspace_of(sheet), solver_of(sheet, solver))
         server = make_server(explorer, name, listener)
     address = f"http://{HOST}:{server.server_address[1]}/"
     try:

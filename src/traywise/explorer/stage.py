@@ -58,7 +58,7 @@ def passing(result: Mapping[str, Any], column: str, table: ColumnTable, name: st
             )
             outer(feed, True, end)
     sides: list[Any] = ["above", "below", *["beside"] * len(config.side_draws)]
-    for product, (place, _), side in zip(table.outlet_names(), config.product_places(), sides):
+    for product, (place, _), side in zip(table.outlet_names(), config.product_places(), sides, strict=True):
         if place == j:
             outer(product, False, side)
     return found

@@ -9,6 +9,7 @@ from traywise.explorer.explorer import Explorer, Response
 from traywise.explorer.headline import headline
 from traywise.explorer.stage import heat_added, passing, stage_label
 from traywise.flowsheets.case.case import Case, read_case
+from traywise.tables.remarks import grouped_warnings
 from traywise.tables.result import format_cell, in_user_units, result_tables, summary
 
 
@@ -16,7 +17,12 @@ def view(explorer: Explorer, request: Mapping[str, Any]) -> dict[str, Any]:
     """Where `settings` have no answer, it shows that of `last`, the tab's last good ones, as stale."""
     asked = {"mode": request["mode"], "settings": request["settings"]}
     answer = explorer.answer(**asked)
-    verdict = {"ticket": request.get("ticket"), "status": answer.status, "message": answer.message}
+    verdict = {
+        "ticket": request.get("ticket"),
+        "status": answer.status,
+        "message": answer.message,
+        "doubts": list(answer.doubts),
+    }
     if answer.result is None and request.get("last"):
         asked = request["last"]
         answer = explorer.answer(**asked)
@@ -65,7 +71,7 @@ def _solved(
             }
             for table in result_tables(result)
         ],
-        "warnings": result["warnings"],
+        "warnings": [group._asdict() for group in grouped_warnings(result)],
         "summary": summary(result),
     }
 

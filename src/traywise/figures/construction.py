@@ -32,7 +32,7 @@ def draw_diagram(diagram: Diagram, canvas: Canvas, limiting: bool = True) -> Axe
     canvas.title([ax], diagram.title)
 
     # In a loop, colour tells the columns apart, and weight and dashes the kinds of line.
-    colours = dict(zip(columns, (BLUE, RED))) if is_loop else {}
+    colours = dict(zip(columns, (BLUE, RED), strict=True)) if is_loop else {}
     look: dict[str, Any]
     entries: dict[str, list[Entry]] = {column: [] for column in columns}
     for line in diagram.lines:

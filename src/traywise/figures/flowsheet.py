@@ -84,7 +84,7 @@ def _draw(ax: Axes, data: tables.Result) -> tuple[float, float]:
     labels = [label for symbol in symbols.values() for label in symbol.labels]
     points: list[Point] = [corner for corners in routes.values() for corner in corners]
     points += [corner for symbol in symbols.values() for corner in (symbol.box[:2], symbol.box[2:])]
-    (left, right), (bottom, top) = ((min(values), max(values)) for values in zip(*points))
+    (left, right), (bottom, top) = ((min(values), max(values)) for values in zip(*points, strict=True))
 
     x = left
     for phase in PHASES:
@@ -122,7 +122,7 @@ def _draw(ax: Axes, data: tables.Result) -> tuple[float, float]:
 
 
 def _line(points: list[Point], colour: str, width: float, order: float, **keywords: Any) -> Line2D:
-    xs, ys = zip(*points)
+    xs, ys = zip(*points, strict=True)
     return Line2D(xs, ys, color=colour, linewidth=width, zorder=order, snap=False, **keywords)
 
 
@@ -136,7 +136,7 @@ def _stroke(ax: Axes, stroke: Stroke) -> None:
     if stroke.has_arrow:
         tip = points[-1]
         tail = next(point for point in reversed(points) if point != tip)
-        dx, dy = ((a - b) / math.dist(tip, tail) for a, b in zip(tip, tail))
+        dx, dy = ((a - b) / math.dist(tip, tail) for a, b in zip(tip, tail, strict=True))
         x, y = tip[0] - _ARROW * dx, tip[1] - _ARROW * dy
         head = [tip, (x - 0.45 * dy, y + 0.45 * dx), (x + 0.45 * dy, y - 0.45 * dx)]
         ax.add_patch(Polygon(head, facecolor=colour, linewidth=0, zorder=4, snap=False))

@@ -201,7 +201,7 @@ class _Floor:
             y = max(box.top for box in boxes) + self.gap + 1 - min(s.box.bottom for s in symbols)
         else:
             y = min(box.bottom for box in boxes) - self.gap - 1 - max(s.box.top for s in symbols)
-        for name, symbol in zip(recycle.units, symbols):
+        for name, symbol in zip(recycle.units, symbols, strict=True):
             self.placed[name] = symbol.moved(right - spare - symbol.box.right, y)
             right = self.placed[name].box.left - self.gap
 

@@ -97,7 +97,11 @@ class _Grid:
             self.close[is_across] |= {
                 (there[0] + side * (not is_across), there[1] + side * is_across) for side in (-1, 1)
             }
-        turns = [b for a, b, c in zip(cells, cells[1:], cells[2:]) if a[0] != c[0] and a[1] != c[1]]
+        turns = [
+            b
+            for a, b, c in zip(cells[:-2], cells[1:-1], cells[2:], strict=True)
+            if a[0] != c[0] and a[1] != c[1]
+        ]
         return [cells[0], *turns, cells[-1]]
 
 

@@ -175,7 +175,7 @@ class _Sketch:
         points = [point for stroke in self.strokes for point in stroke.points]
         points += [corner for label in self.labels for corner in label.corners]
         points += [(p[-1][0] + 2 * dx, p[-1][1] + 2 * dy) for _, p, (dx, dy), _ in self.stubs]
-        xs, ys = zip(*points)
+        xs, ys = zip(*points, strict=True)
         box = Box(math.floor(min(xs)), math.floor(min(ys)), math.ceil(max(xs)), math.ceil(max(ys)))
         symbol = Symbol(box, self.strokes, self.labels, {}, {})
         for pipe, path, (dx, dy), is_inlet in self.stubs:
@@ -300,7 +300,7 @@ def _column(sketch: _Sketch, unit: Equipment, turned: set[str], foot: int) -> No
         if not any(-0.9 < y - level < 1.4 for level in levels):
             side = 1 if i % 2 else -1
             sketch.draw("tray", (4 * side, y), (-2.6 * side, y), (-2.6 * side, y - 0.7))
-    for nozzle, y in zip(unit.nozzles, levels):
+    for nozzle, y in zip(unit.nozzles, levels, strict=True):
         side = 1 if nozzle in on_right else -1
         sketch.labels.append(Label(3.6 * side, y, nozzle.tray_label, "tray", -side))
         if nozzle.kind == "heat":
@@ -315,7 +315,7 @@ def _column(sketch: _Sketch, unit: Equipment, turned: set[str], foot: int) -> No
     _foot(sketch, unit, unit.outlets[1] in turned, foot)
     left = [
         y + _room(sketch, n) - 1
-        for n, y in zip(unit.nozzles, levels)
+        for n, y in zip(unit.nozzles, levels, strict=True)
         if n not in on_right and _tagged(sketch, n)
     ]
     sketch.write(-1, max([height + 2.5, *left]), _lines(unit.name, "unit", unit.facts), -1)
@@ -346,7 +346,7 @@ def _levels(sketch: _Sketch, unit: Equipment, on_right: list[Nozzle]) -> tuple[l
     headroom = [
         max(2, _room(sketch, n) + (1 if unit.condenser else -5)) if n in on_right else 2 for n in nozzles
     ]
-    height = max([30, *map(sum, zip(lowest, headroom))])
+    height = max([30, *map(sum, zip(lowest, headroom, strict=True))])
     levels: list[int] = []
     for i, nozzle in enumerate(nozzles):
         wanted = round(height - 2 - nozzle.depth * (height - 4))

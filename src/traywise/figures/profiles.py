@@ -41,9 +41,9 @@ def draw_profiles(
     size = (1.3 + 2.05 * max(len(panels), 2), 1.1 + 3.2 * len(names))
     axes = canvas.axes(len(names), len(panels), size, sharey="row")
     keys: dict[str, Entry] = {}
-    for n, (name, stages) in enumerate(zip(names, tables)):
+    for n, (name, stages) in enumerate(zip(names, tables, strict=True)):
         row = axes[n * len(panels) : (n + 1) * len(panels)]
-        for ax, panel in zip(row, panels):
+        for ax, panel in zip(row, panels, strict=True):
             if panel in "xy":
                 label = _compositions(ax, stages, panel, shown, scale, keys)
             else:
@@ -145,7 +145,7 @@ def _compositions(
     peaks = np.nanmax(table, axis=1)
     factor, unit = fraction_unit(peaks.max())
     is_log = peaks.max() > 0 and (scale == "log" if scale else LOST * peaks[peaks > 0].min() < peaks.max())
-    for n, (name, values) in enumerate(zip(names, table)):
+    for n, (name, values) in enumerate(zip(names, table, strict=True)):
         values = np.where(values > 0, values, np.nan) if is_log else values
         (line,) = ax.plot(
             factor * values, _places(stages), label=name, gid="keyed", **style.series(n, len(stages))
@@ -163,7 +163,7 @@ def _compositions(
 
 def _stage_axis(ax: Axes, stages: _Stages) -> None:
     places = _places(stages)
-    names = {int(place): stage["name"] for place, stage in zip(places, stages)}
+    names = {int(place): stage["name"] for place, stage in zip(places, stages, strict=True)}
     first, last = int(places[0]), int(places[-1])
     regular = MaxNLocator(12, integer=True, steps=[1, 2, 5, 10]).tick_values(first, last + 1e-9)
     room = (last - first) / 22

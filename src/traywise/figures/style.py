@@ -141,7 +141,7 @@ def legend(owner: Any, entries: Sequence[Entry], title: str = "", **where: Any) 
         fontsize=SMALL,
         **{"framealpha": 1.0, "edgecolor": FAINT, "fancybox": False, "handlelength": 2.4} | where,
     )
-    for text, (_, label) in zip(made.get_texts(), entries):
+    for text, (_, label) in zip(made.get_texts(), entries, strict=True):
         text.set(text=plain(label, 44), **TEXT)
     if title:
         made.set_title(plain(title, 44), FontProperties(size=SMALL))

@@ -34,7 +34,9 @@ class _Table:
         if not isinstance(frame, pandas.DataFrame):
             raise InvalidInput(f"This figure takes the DataFrame of a sweep, not a {type(frame).__name__}.")
         self.frame, self.known = frame, frame.attrs.get("traywise", {})
-        self.names = [n for n in frame.select_dtypes("number") if isinstance(n, str) and n != "message"]
+        self.names = [
+            n for n in frame.select_dtypes("number") if isinstance(n, str) and n not in ("message", "doubts")
+        ]
         if frame.empty or len(self.names) < 2 or not frame.columns.is_unique:
             raise InvalidInput("The table needs rows, and two columns of numbers with names of their own.")
         self.varied = [name for name in self.known.get("varied", ()) if name in self.names]
@@ -112,7 +114,7 @@ def draw_sweep(
     else:
         axes = canvas.axes(1, len(reported), (0, 0))
     entries: list[Entry] = []
-    for ax, name in zip(axes, reported):
+    for ax, name in zip(axes, reported, strict=True):
         if kind == "map":
             entries = _map(ax, table, x, groups[0], name, is_grid)
         else:
@@ -152,7 +154,9 @@ def _curves(
             look = style.series(n)
             look["markevery"] = _marked(values[order])
             (line,) = ax.plot(across[order], values[order], gid="curve", **look)
-            label = ", ".join(f"{number:.6g} {symbol(unit)}".strip() for number, (_, unit) in zip(key, shown))
+            label = ", ".join(
+                f"{number:.6g} {symbol(unit)}".strip() for number, (_, unit) in zip(key, shown, strict=True)
+            )
             entries += [(line, label)] * (count > 1)
     finite = values[np.isfinite(values)]
     ax.set(xscale=_scale(across), yscale="log" if _is_lopsided(finite, 30) else "linear")

@@ -15,6 +15,7 @@ from traywise.report.contents import Contents
 from traywise.report.targets import check_target, csv_beside
 from traywise.report.versions import version_table
 from traywise.tables import result as tables
+from traywise.tables.remarks import doubts_of
 from traywise.tables.result import Cell, Header, Table
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -27,7 +28,9 @@ def export(contents: Contents, file: str | os.PathLike[str]) -> list[Path]:
         files = {target: _workbook(contents.title, found)}
     else:
         names = _unique((re.sub(r"\W+", "-", t.name or t.title).strip("-").lower() for t in found), 50)
-        files = {check_target(csv_beside(target, n), "export"): _csv(t) for n, t in zip(names, found)}
+        files = {
+            check_target(csv_beside(target, n), "export"): _csv(t) for n, t in zip(names, found, strict=True)
+        }
     for path, content in files.items():
         write_atomically(path, content)
     return list(files)
@@ -37,6 +40,9 @@ def _tables(contents: Contents) -> list[Table]:
     data = contents.data
     inputs = [[table.title, *row] for table in contents.input_tables() for row in table.rows]
     found = [
+        Table(
+            "Doubts", [Header("kind"), Header("doubt")], [[d["kind"], d["message"]] for d in doubts_of(data)]
+        ),
         *contents.study_tables(),
         *tables.stream_tables(data),
         *tables.unit_tables(data),
@@ -81,11 +87,13 @@ def _workbook(title: str, found: list[Table]) -> bytes:
     legal = (re.sub(r"[\s\[\]:*?/\\']+", " ", _NOT_IN_XML.sub(" ", t.name or t.title)).strip() for t in found)
     # Excel keeps the name History for itself.
     names = _unique(legal, 31, taken=["Contents", "History"])
-    rows: list[list[Cell]] = [[name, t.title, " ".join(t.notes) or None] for name, t in zip(names, found)]
+    rows: list[list[Cell]] = [
+        [name, t.title, " ".join(t.notes) or None] for name, t in zip(names, found, strict=True)
+    ]
     index = Table("Contents", [Header("sheet"), Header("table"), Header("notes")], rows)
     book = Workbook(write_only=True)
     book.properties.title, book.properties.creator = _NOT_IN_XML.sub(" ", title), "traywise"
-    for name, table in [("Contents", index), *zip(names, found)]:
+    for name, table in [("Contents", index), *zip(names, found, strict=True)]:
         _fill(book.create_sheet(name), table)
     content = io.BytesIO()
     book.save(content)
@@ -98,7 +106,7 @@ def _fill(sheet: Any, table: Table) -> None:
     from openpyxl.utils import get_column_letter
 
     headers = _headers(table)
-    for number, column in enumerate(zip(headers, *table.rows[:1000]), 1):
+    for number, column in enumerate(zip(headers, *table.rows[:1000], strict=True), 1):
         longest = max(len(cell) if isinstance(cell, str) else 12 for cell in column)
         sheet.column_dimensions[get_column_letter(number)].width = min(longest + 3, 70)
     sheet.freeze_panes = "B2"

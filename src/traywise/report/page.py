@@ -14,6 +14,7 @@ from traywise.models.core.files import write_atomically
 from traywise.report.contents import Contents
 from traywise.report.versions import version_table
 from traywise.tables import result as tables
+from traywise.tables.remarks import doubts_of, grouped_warnings
 from traywise.tables.result import Table
 
 MAX_ROWS = 2002
@@ -37,7 +38,8 @@ def write_report(contents: Contents, file: str | os.PathLike[str]) -> Path:
     html = page.render(
         title=contents.title or "Flowsheet",
         verdict=_verdict(data),
-        warnings=data.get("warnings", []),
+        doubts=doubts_of(data),
+        warnings=grouped_warnings(data),
         studies=_fitted(studies),
         diagram=pictures.diagram(contents),
         streams=_fitted(tables.stream_tables(data)),
@@ -70,7 +72,8 @@ def notebook_html(contents: Contents) -> str:
         .render(
             title=contents.title,
             verdict=_verdict(data),
-            warnings=data.get("warnings", []),
+            doubts=doubts_of(data),
+            warnings=grouped_warnings(data),
             shown=[_cut(table, NOTEBOOK_ROWS) for table in shown],
             folded=[_cut(table, NOTEBOOK_ROWS) for table in others if table.rows],
         )
@@ -92,7 +95,7 @@ def _templates() -> jinja2.Environment:
 
 def _is_text(table: Table) -> list[bool]:
     """For each column: words go to the left, and numbers to the right."""
-    columns = zip(*table.rows)
+    columns = zip(*table.rows, strict=True)
     return [
         i == 0 or all(isinstance(cell, str | bool) for cell in column) for i, column in enumerate(columns)
     ]
@@ -127,7 +130,7 @@ def _fitted(found: Iterable[Table]) -> list[Table]:
 def _split(table: Table) -> Iterator[Table]:
     """A wide table goes on below, each part led by the names of the rows."""
     widths = []
-    for header, column in zip(table.headers, zip(*table.texts())):
+    for header, column in zip(table.headers, zip(*table.texts(), strict=True), strict=True):
         # A header can break at a dot, and bold letters are wider than digits.
         name = 1.1 * max(map(len, [*header.name.replace(".", ". ").split(), f"({header.unit})"]))
         widths.append(2 + max(name, *(len(word) for cell in column for word in cell.split(" "))))

@@ -55,7 +55,7 @@ def _is_wide(figure: Figure) -> bool:
 
 
 def _parity(points: Table) -> Figure:
-    _, measured, fitted, _ = zip(*points.rows)
+    _, measured, fitted, _ = zip(*points.rows, strict=True)
     figure = Figure(figsize=(4.6, 4.2), layout="constrained")
     ax = figure.add_subplot()
     ax.plot(measured, fitted, "o", color="#0b62a4", label="runs")

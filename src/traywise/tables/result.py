@@ -58,7 +58,10 @@ class Table:
 
     def texts(self) -> list[list[str]]:
         """The rows as a reader sees them."""
-        return [[format_cell(cell, h.decimals) for cell, h in zip(row, self.headers)] for row in self.rows]
+        return [
+            [format_cell(cell, h.decimals) for cell, h in zip(row, self.headers, strict=True)]
+            for row in self.rows
+        ]
 
 
 def format_cell(cell: Cell, decimals: int | None = None) -> str:
@@ -121,7 +124,10 @@ def unit_tables(result: Result) -> Iterator[Table]:
                 yield Table(
                     f"{name}: {phase} mole fractions, {key}",
                     [Header("stage"), *map(Header, components)],
-                    [[stage, *map(row.get, components)] for stage, row in zip(stages, fractions)],
+                    [
+                        [stage, *map(row.get, components)]
+                        for stage, row in zip(stages, fractions, strict=True)
+                    ],
                     name=f"{name} {key}",
                 )
 
@@ -181,7 +187,7 @@ def shortcut_table(result: Result) -> Table:
             check.get("assumptions_hold"),
             " ".join(filter(None, [check.get("note"), *table.notes[: bool(check.get("details"))]])),
         ]
-        for check, table in zip(checks, check_tables(result))
+        for check, table in zip(checks, check_tables(result), strict=True)
     ]
     headers = ("unit", "method", "quantity", "shortcut", "rigorous", "assumptions hold", "note")
     return Table(

@@ -188,7 +188,7 @@ def test_any_letter_case(name, study, turn, monkeypatch, answers):
     def run(data):
         sheet = Flowsheet.from_dict(data)
         if study == "sweep":
-            return sheet.sweep(progress=False).iloc[:, :-2].to_numpy().ravel().tolist()
+            return sheet.sweep(progress=False).select_dtypes("number").to_numpy().ravel().tolist()
         result = getattr(sheet, study)()
         return result.estimates.iloc[:, 0].tolist() if study == "fit" else answer(result)
 

@@ -1,6 +1,7 @@
 import json
 import math
 import pathlib
+import re
 import tomllib
 
 import pytest
@@ -173,7 +174,7 @@ def test_a_given_feed_tray_is_kept():
         (
             "acetone_absorber",
             {**WET, "solvent.flow": "50 kmol/h"},
-            r"rigorous model.*would need [67]\d\.\d* kmol/h",
+            r"least solvent is [67]\d\.\d* kmol/h, by the rigorous model",
         ),
         (
             "acetone_absorber",
@@ -215,7 +216,10 @@ def test_the_rigorous_model_overrules_a_shortcut_whose_assumptions_fail():
         "solvent.flow": "60 kmol/h",
     }
     result = designed("acetone_absorber", settings)
-    assert result["design.times_minimum"] < 1 and result["rich.recovery.acetone"] >= 0.9
+    assert result["design.times_minimum"] > 1 and result["rich.recovery.acetone"] >= 0.9
+    assert any(
+        re.search(r"McCabe-Thiele.* gives 6[1-9]\.\d* kmol/h", note) for note in result["design.notes"]
+    )
     assert any("Several solutes" in note for note in result["design.notes"])
 
 

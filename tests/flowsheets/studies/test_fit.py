@@ -120,7 +120,7 @@ def bubble_points(_, bij, bji):
         return np.array([x1, x2]) * np.exp(np.add([first, second], ln_p)) / 101325
 
     T = [brentq(lambda T, x=x: vapour(T, x).sum() - 1, 320, 400) for x in LIQUIDS]
-    return np.r_[T, [vapour(*point)[0] for point in zip(T, LIQUIDS)]]
+    return np.r_[T, [vapour(*point)[0] for point in zip(T, LIQUIDS, strict=True)]]
 
 
 def test_nrtl_parameters_from_an_equilibrium_still():
@@ -162,9 +162,9 @@ def test_a_kij_and_an_efficiency_that_the_case_does_not_give():
         sheet.set(path, value)
     for reflux in (2, 4):
         result = sheet.set("column.reflux_ratio", reflux).solve()
-        read = {f"{path} (K)": result[path] + 0.02 * e for path, e in zip(paths, noise(reflux))}
+        read = {f"{path} (K)": result[path] + 0.02 * e for path, e in zip(paths, noise(reflux), strict=False)}
         rows.append({"column.reflux_ratio": reflux, **read})
-    vary = dict(zip(truth, ([0.3, 1], [-0.1, 0.1])))
+    vary = dict(zip(truth, ([0.3, 1], [-0.1, 0.1]), strict=True))
     fit = Flowsheet.load("depropanizer").fit(
         data=pd.DataFrame(rows), vary=vary, measured=dict.fromkeys(paths, "0.02 K")
     )

@@ -107,7 +107,7 @@ def test_a_grid_follows_kremser_in_the_users_order_with_one_model_a_structure(sh
     )
     vary = {"Solvent.Flow": ["30 mol/s", "54 kmol/h", "45 mol/s"], "absorber.trays": [2, 6, 4]}
     table = sheet.sweep(vary=vary)
-    assert list(table) == [*vary, SLIP, "rich.flow", "status", "message"]
+    assert list(table) == [*vary, SLIP, "rich.flow", "status", "message", "doubts"]
     expected = list(itertools.product([30, 15, 45], [2, 6, 4]))
     assert table[list(vary)].to_numpy() == pytest.approx(np.array(expected))
     assert list(table[SLIP]) == pytest.approx([kremser(*point) for point in expected], rel=1e-6)

@@ -158,7 +158,7 @@ class Fragile:
 def test_a_point_that_kills_its_workers_fails_alone():
     rows = list(dispatch(Fragile(lambda x: x == 37), np.arange(100), lambda index: [index]))
     assert sorted(index for index, _ in rows) == list(range(100))
-    assert [index for index, row in rows if row != ("solved", "", [index])] == [37]
+    assert [index for index, row in rows if row != Row("solved", "", [index])] == [37]
     assert "a crash" in dict(rows)[37].message
 
 

@@ -123,7 +123,7 @@ def mesh(case):
             ("mass_fractions", flows * MASS / (flows @ MASS), ""),
             ("recovery", flows / fed, ""),
         ]:
-            paths |= {f"{name}.{key}.{n}": (value, unit) for n, value in zip(NAMES, values)}
+            paths |= {f"{name}.{key}.{n}": (value, unit) for n, value in zip(NAMES, values, strict=True)}
     for end, name, j, flow in (("condenser", "reflux", 0, L[0]), ("reboiler", "boilup", count - 1, V[-1])):
         if end in column:
             paths[f"column.{end}_duty"] = stage(j, table)[1], "W"
@@ -135,7 +135,7 @@ def assert_same_column(case, specs):
     column, (paths, x) = COLUMNS[case], mesh(case)
     sheet = Flowsheet(model="raoult", components=NAMES, data=DATA)
     for name in column["feeds"]:
-        flows = {n: f"{flow} mol/s" for n, flow in zip(NAMES, FEEDS[name][0]) if flow}
+        flows = {n: f"{flow} mol/s" for n, flow in zip(NAMES, FEEDS[name][0], strict=True) if flow}
         sheet.feed(name, flows=flows, temperature=f"{FEEDS[name][1]} K", pressure="1 bar")
     keys = {key: column[key] for key in ("condenser", "reboiler", "feeds", "efficiency") if key in column}
     keys["side_draws"] = {n: {"tray": d[0], "phase": d[1]} for n, d in column.get("draws", {}).items()}
@@ -195,7 +195,7 @@ def test_other_specs_give_the_same_column(case, specs):
 def test_without_reflux_the_trays_above_the_feed_run_dry():
     """They then do nothing, so the products are those of the column that ends at the feed tray."""
     sheet = Flowsheet(model="raoult", components=NAMES, data=DATA)
-    flows = {name: f"{flow} mol/s" for name, flow in zip(NAMES, FEEDS["liquid"][0])}
+    flows = {name: f"{flow} mol/s" for name, flow in zip(NAMES, FEEDS["liquid"][0], strict=True)}
     sheet.feed("feed", flows=flows, temperature="340 K", pressure="1 bar")
     ends = {"condenser": "total", "reboiler": "partial", "top": "top", "bottom": "bottom"}
     sheet.column("column", trays=TRAYS + 2, feeds={"feed": 3}, pressure="1 bar", **ends)

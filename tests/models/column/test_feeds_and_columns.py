@@ -21,7 +21,9 @@ def enthalpy(T, beta):
 
 def temperature_at(beta, a=0.4, P=1e5):
     def rachford_rice(T):
-        return sum(z * (K - 1) / (1 + beta * (K - 1)) for z, K in zip((a, 1 - a), k_values(T, P)))
+        return sum(
+            z * (K - 1) / (1 + beta * (K - 1)) for z, K in zip((a, 1 - a), k_values(T, P), strict=True)
+        )
 
     return brentq(rachford_rice, 300, 450, xtol=1e-12)
 

@@ -23,7 +23,7 @@ def test_fenske_is_what_whole_stages_do_at_total_reflux():
     for _ in range(4):
         top = alpha * top / (alpha @ top)
     feed = top + bottoms
-    given = {"feed": dict(zip("abcde", feed)), "light_recovery": top[1] / feed[1]}
+    given = {"feed": dict(zip("abcde", feed, strict=True)), "light_recovery": top[1] / feed[1]}
     found = shortcut.fenske(**FIVE | given | {"heavy_recovery": bottoms[3] / feed[3]})
     assert found.stages == pytest.approx(4)
     assert list(found.distillate.values()) == pytest.approx(top)
@@ -58,8 +58,8 @@ def test_underwood_finds_which_components_distribute():
                 valid.append((shares, vapor))
         ((recovery, vapor),) = valid
         found = shortcut.underwood(
-            alpha=dict(zip("abcdef", alpha)),
-            feed=dict(zip("abcdef", z)),
+            alpha=dict(zip("abcdef", alpha, strict=True)),
+            feed=dict(zip("abcdef", z, strict=True)),
             q=q,
             light_key="abcdef"[light],
             heavy_key="abcdef"[heavy],
@@ -120,7 +120,12 @@ def test_geankoplis_butane_to_heptane():
     """
     alpha = {"C4": 5.2, "C5": 2.3, "C6": 1, "C7": 0.4667}
     keys = {"light_key": "C5", "heavy_key": "C6"}
-    split = {"feed": dict(zip(alpha, [40, 25, 20, 15])), "light_recovery": 0.9, "heavy_recovery": 0.9, **keys}
+    split = {
+        "feed": dict(zip(alpha, [40, 25, 20, 15], strict=True)),
+        "light_recovery": 0.9,
+        "heavy_recovery": 0.9,
+        **keys,
+    }
 
     # The book takes the mean alpha of the column's ends here. The quoted count is 0.006 below the exact one.
     assert shortcut.fenske(alpha=alpha | {"C5": 2.258}, **split).stages == pytest.approx(5.389, abs=0.01)

@@ -80,7 +80,7 @@ def check_absorber(k, column):
         assert (rated.x_out, rated.y_out) == expected
         corners = rated.diagram.corners
         assert len(corners) == 2 * column["trays"] + 1
-        for (x, y), (_, below) in zip(corners[1::2], corners[2::2]):
+        for (x, y), (_, below) in zip(corners[1::2], corners[2::2], strict=True):
             assert y == approx(below + column["efficiency"] * (k * x - below), rel=1e-8, abs=0)
 
 
@@ -218,7 +218,7 @@ def test_tangent_operating_line_touches_the_curve_without_crossing(bend, z, kind
     least = shortcut.minimum_reflux(equilibrium=curve, z_feed=z, x_distillate=0.95, x_bottoms=0.05)
     (top, crossing), (_, bottom) = least.diagram.operating_lines
     x = np.linspace(0.05, 0.95, 200_001)
-    assert (curve(x) - np.interp(x, *zip(bottom, crossing, top))).min() == approx(0, abs=1e-10)
+    assert (curve(x) - np.interp(x, *zip(bottom, crossing, top, strict=True))).min() == approx(0, abs=1e-10)
     assert least.kind == kind
 
 

@@ -123,12 +123,16 @@ def test_symbolic_equals_numeric(model, free, make):
     m.p = pyo.Var(range(len(mixture.parameters())), initialize=dict(enumerate(mixture.parameters().values())))
     v = symbols(*m.v.values())
     state = (numbers[:1], numbers[1:2], v[2:]) if free == "parameters" else (v[:1], v[1:2], v[2:])
-    varied = mixture.with_parameters({} if free == "state" else dict(zip(mixture.parameters(), m.p.values())))
+    varied = mixture.with_parameters(
+        {} if free == "state" else dict(zip(mixture.parameters(), m.p.values(), strict=True))
+    )
     symbolic = varied.liquid(*state)
     if free != "state":
         for p in m.p.values():
             p.value = 1.05 * p.value + 0.01
-    changed = mixture.with_parameters({key: p.value for key, p in zip(mixture.parameters(), m.p.values())})
+    changed = mixture.with_parameters(
+        {key: p.value for key, p in zip(mixture.parameters(), m.p.values(), strict=True)}
+    )
     numeric = changed.liquid(numbers[:1], numbers[1:2], numbers[2:])
     assert [pyo.value(e) for e in symbolic.ln_phi] == pytest.approx(numeric.ln_phi, rel=1e-10)
     assert [pyo.value(e) for e in symbolic.enthalpy] == pytest.approx(numeric.enthalpy, rel=1e-10)
@@ -249,8 +253,8 @@ def test_a_metastable_liquid_is_reported():
 
     lean, rich = fsolve(lambda x: activities(x[0]) - activities(x[1]), [0.02, 0.5])
     x = np.array([1e-150, 0.98 * lean, 1.02 * lean, 0.2, 0.99 * rich, 1.01 * rich, 1.0])
-    (line,) = mixture.range_warnings(np.full((7, 1), T), ATM, np.c_[x, 1 - x], list("abcdefg"))
-    assert "split in two at c to e." in line
+    second = mixture.second_liquid(np.full((7, 1), T), ATM, np.c_[x, 1 - x])
+    assert second.any(axis=1).tolist() == [False, False, True, True, True, False, False]
 
 
 def pair(**numbers):

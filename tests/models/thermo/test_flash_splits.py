@@ -48,7 +48,9 @@ def reference(mixture):
 def test_two_phases_equal_thermos_and_each_flash_finds_them(names, z, T, P):
     mixture = build(names)
     expected = reference(mixture).flash(T=T, P=P, zs=z)
-    (share, vapor), (_, liquid) = sorted(zip(expected.betas, expected.phases), key=lambda p: -p[1].zs[0])
+    (share, vapor), (_, liquid) = sorted(
+        zip(expected.betas, expected.phases, strict=True), key=lambda p: -p[1].zs[0]
+    )
     split = flash.flash_at_temperature(mixture, np.array(z), P, T)
     assert split.extended_vapor_fraction == pytest.approx(share, abs=1e-4)
     assert split.x == pytest.approx(liquid.zs, rel=1e-4)

@@ -108,7 +108,9 @@ def test_symbolic_and_numeric_agree(make, T, free):
     if free == "parameters":
         v[:2] = T, 2e5
     state = (numbers[:1], numbers[1:2], v[2:]) if free == "parameters" else (v[:1], v[1:2], v[2:])
-    varied = mixture.with_parameters({} if free == "state" else dict(zip(mixture.parameters(), m.p.values())))
+    varied = mixture.with_parameters(
+        {} if free == "state" else dict(zip(mixture.parameters(), m.p.values(), strict=True))
+    )
     for phase in ("liquid", "vapor"):
         numeric = getattr(mixture, phase)(numbers[:1], numbers[1:2], x)
         symbolic = getattr(varied, phase)(*state)
@@ -190,9 +192,10 @@ def test_one_given_enthalpy_sets_the_reference_of_both(key):
 
 def test_names_are_looked_up_only_when_needed_and_reported():
     mixture = build("k_values", ["B", "Co", "DEA"], k={"B": 1, "Co": 2, "DEA": 3})
-    assert mixture.molar_masses(look_up=False) is None and not mixture.warnings
+    assert mixture.molar_masses(look_up=False) is None and not mixture.components.doubts
     assert mixture.molar_masses() == pytest.approx([0.01081, 0.05893, 0.10514], rel=1e-3)
-    assert len(mixture.warnings) == 2 and "boron" in mixture.warnings[0] and "cobalt" in mixture.warnings[1]
+    boron, cobalt = mixture.components.doubts
+    assert "boron" in boron.message and "cobalt" in cobalt.message
     assert "111-42-2" in mixture.sources["DEA: substance"]
 
 

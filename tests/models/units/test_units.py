@@ -39,7 +39,7 @@ def fed(**feeds):
     """Each feed is (light, heavy) in mol/s, K and bar."""
     sheet = Flowsheet(model="raoult", components=list(BOILS), data=DATA)
     for name, (*flows, T, bar) in feeds.items():
-        amounts = {component: f"{flow} mol/s" for component, flow in zip(BOILS, flows)}
+        amounts = {component: f"{flow} mol/s" for component, flow in zip(BOILS, flows, strict=True)}
         sheet.feed(name, flows=amounts, temperature=f"{T} K", pressure=f"{bar} bar")
     return sheet
 

@@ -78,18 +78,23 @@
     return [at("above"), plate, at("beside"), at("below"), element("p", "", hint)];
   }
 
-  function tell(status, message) {
+  function warning({ heading, members }) {
+    return members.length ? element("details", "", element("summary", "", heading), ...paragraphs(members)) : element("p", "", heading);
+  }
+
+  function tell(status, message, doubts = []) {
+    fill("doubts", doubts.map(({ kind, message }) => element("p", "", element("strong", "", `Doubt (${kind}). `), message)));
     const words = { infeasible: "Cannot be met", invalid: "Invalid input", failed: "No convergence", lost: "No connection" };
     const stale = good && status !== "solved" ? "The greyed numbers are stale: they are those of the last setting that solved." : null;
     document.body.dataset.status = status;
-    byId("status").textContent = words[status] || "Solved and audited";
+    byId("status").textContent = words[status] || (doubts.length ? "Solved, with doubts" : "Solved and audited");
     fill("problem", status === "solved" ? [] : [element("p", "", element("strong", "", `${words[status]}. `), message), element("small", "", stale)]);
   }
 
   function draw(view) {
     document.body.dataset.figures = view.diagram ? "diagram" : view.profiles ? "profiles" : "none";
     fill("headline", view.headline.map(tile));
-    fill("warnings", paragraphs(view.warnings));
+    fill("warnings", view.warnings.map(warning));
     fill("diagram-notes", paragraphs(view.diagram_notes));
     fill("diagram-legend", [...view.legends.diagram.map(entry), element("span", "", element("b", "dot"), "Rigorous stages")]);
     fill("profiles-legend", view.legends.profiles.map(entry));
@@ -164,7 +169,7 @@
       isWaiting = false;
       send();
       if (view.last) draw(view);
-      tell(view.status, view.message);
+      tell(view.status, view.message, view.doubts);
       drawProfiles();
     },
 

@@ -1,0 +1,1 @@
+"""Reasons why an answer, or a refusal, may not describe the real plant."""

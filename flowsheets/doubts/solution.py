@@ -1,0 +1,59 @@
+"""The doubts about a solved flowsheet."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from traywise.flowsheets.assembly import Assembly
+from traywise.models.column.column import Column
+from traywise.models.core.doubts import Doubt
+from traywise.models.stream.audit import split_of
+from traywise.models.stream.stream import Stream
+from traywise.models.thermo.evidence.data import data_doubts
+from traywise.models.thermo.evidence.model import model_doubts
+from traywise.models.thermo.evidence.phases import phase_doubts
+from traywise.models.thermo.evidence.samples import Samples
+from traywise.models.thermo.evidence.substances import substances_of
+from traywise.models.thermo.mixture import Mixture
+
+
+def find_doubts(mixture: Mixture, samples: Samples) -> list[Doubt]:
+    found = list(mixture.components.doubts)
+    kinds = substances_of(mixture.components) if mixture.has_real_substances else None
+    with np.errstate(all="ignore"):
+        if kinds is not None:
+            found += data_doubts(mixture, kinds, samples) + model_doubts(mixture, kinds, samples)
+        return found + phase_doubts(mixture, kinds, samples)
+
+
+def samples_of(plant: Assembly) -> Samples:
+    """Every stage, and every stream that is flashed. Any other stream is a copy of a phase of those."""
+    parts = [_of_column(column) for column in plant.columns.values() if has_conditions(column)]
+    return Samples.joined(parts + of_streams(plant.all_streams()), len(plant.mixture.names))
+
+
+def has_conditions(column: Column) -> bool:
+    return column.has("temperature") or not column.mixture.uses_temperature
+
+
+def _of_column(column: Column) -> Samples:
+    stages = column.values()
+    places = np.array([f"{column.name} {label}" for label in column.config.stage_labels], dtype=object)
+    L, V = stages.L[:, None], stages.V[:, None].copy()
+    if column.config.condenser == "total":
+        V[0] = 0.0
+    return Samples(places, stages.liquid_T, stages.P, np.maximum(L, 1e-300), V, stages.x, stages.y)
+
+
+def of_streams(streams: Iterable[Stream]) -> list[Samples]:
+    return [
+        Samples.one(
+            s.name.removesuffix(", contents"),
+            s.temperature.value,
+            s.pressure.value,
+            s.flow.value,
+            *split_of(s),
+        )
+        for s in streams
+        if s.flash is not None and s.flow.value > 0
+    ]

@@ -1,0 +1,136 @@
+"""Doubts that the property model suits the mixture."""
+
+import numpy as np
+
+from traywise.models.core.doubts import Doubt
+from traywise.models.core.maths import total
+from traywise.models.thermo.evidence.opinion import NEARLY_IDEAL, Opinion, second_opinion
+from traywise.models.thermo.evidence.reactions import reaction_doubts
+from traywise.models.thermo.evidence.samples import Samples
+from traywise.models.thermo.evidence.substances import Substances, as_toml
+from traywise.models.thermo.mixture import Mixture
+from traywise.models.thermo.table import CRITICAL
+
+_CARRIED = 1e-3
+"""A K-value matters only where its component has this share of its greatest flow."""
+_DISTRIBUTED = 0.01
+"""Below this share in one phase, a component's K must be wrong by `_FAR` to matter."""
+_FAR = np.log(3)
+_LEAKS = 0.2
+"""The share of a noncondensable that may dissolve, or of a nonvolatile that may evaporate, at one place."""
+_CLOSE = 0.2
+"""By how much the ln of a relative volatility must be off, beside being off by half of itself."""
+
+
+def model_doubts(mixture: Mixture, kinds: Substances, samples: Samples) -> list[Doubt]:
+    if not mixture.is_predictive or not len(at := samples.liquids()):
+        return []
+    doubts, reacting = reaction_doubts(mixture, kinds, samples)
+    names, given = mixture.names, mixture.components.given
+    modelled = np.array([name in mixture.in_real_liquid() for name in names])
+    is_sound = (
+        not kinds.is_polar.any() if mixture.single_eos else modelled.all() and at.P.max() <= NEARLY_IDEAL
+    )
+    if is_sound or not kinds.is_known.any():
+        return doubts
+
+    own = mixture.ln_k(at.T, at.P, at.x, at.y)
+    # A vapour pressure of the user's is checked as data. Here only what the model does with it counts.
+    judged = own.copy()
+    for i, name in enumerate(names):
+        if formula := given[name].formulas.get("vapor_pressure"):
+            judged[:, [i]] += kinds.ln_vapor_pressures(at.T)[:, [i]] - formula(at.T, 0.0, mixture.constants)
+        if (
+            "henry_constant" in given[name].formulas
+            or given[name].numbers.keys() & set(CRITICAL)
+            or i in reacting
+        ):
+            judged[:, i] = np.nan
+    opinion = second_opinion(kinds, at, judged, modelled, mixture.single_eos)
+    listed = np.array([name in mixture.noncondensable | mixture.nonvolatile for name in names])
+    weights = _weights(at, judged, opinion, listed)
+    if not weights.any():
+        return doubts + _close_boilers(mixture, kinds, at, judged, opinion, listed)
+
+    row, i = divmod(int(weights.argmax()), len(names))
+    method, theirs = opinion.method[row, i], np.exp(opinion.best[row, i] + own[row, i] - judged[row, i])
+    if listed[i]:
+        key = "noncondensable" if own[row, i] > 0 else "nonvolatile"
+        share = _vapor_share(at, opinion.best)[row, i]
+        moved = (
+            f"{1 - share:.0%} of it would dissolve"
+            if own[row, i] > 0
+            else f"{share:.0%} of it would evaporate"
+        )
+        found = f"{names[i]} is listed as {key}, but by {method} {moved} at {at.places[row]}."
+    else:
+        found = f"{mixture.kind} gives {names[i]} a K of {np.exp(own[row, i]):.3g} at {at.places[row]}, "
+        found += f"where {method} gives {theirs:.3g}."
+    if others := [names[j] for j in np.flatnonzero(weights.any(axis=0)) if j != i]:
+        found += f" It is off for {', '.join(others[:5])} too."
+    return [*doubts, Doubt("model", f"{found} {_advice(mixture, kinds, at, method)}")]
+
+
+def _vapor_share(at: Samples, ln_k: np.ndarray) -> np.ndarray:
+    vapor = at.V * np.exp(np.clip(ln_k, -80, 80))
+    return np.asarray(vapor / (vapor + at.L))
+
+
+def _weights(at: Samples, own: np.ndarray, opinion: Opinion, listed: np.ndarray) -> np.ndarray:
+    """How much each K that is out of its range matters. Zero if it is in range, or does not matter."""
+    nearest = np.clip(own, opinion.low, opinion.high)
+    if not (is_off := (np.abs(nearest - own) > 0) & (at.carried() > _CARRIED)).any():
+        return np.zeros(own.shape)
+    ours, theirs, gap = _vapor_share(at, own), _vapor_share(at, opinion.best), np.abs(own - opinion.best)
+    is_distributed = (np.maximum(ours, theirs) > _DISTRIBUTED) & (np.minimum(ours, theirs) < 1 - _DISTRIBUTED)
+    in_minor_phase = np.where(
+        ours > 0.5, at.y * np.exp(-np.fmin(own, opinion.best)), at.x * np.exp(np.fmax(own, opinion.best))
+    )
+    matters = is_distributed | (gap > _FAR) & (in_minor_phase > 1e-6)
+    matters = np.where(listed, np.abs(ours - _vapor_share(at, nearest)) > _LEAKS, matters) & (at.V > 0)
+
+    # A liquid alone hangs on its K-values only if they would make it boil, or stop it at its bubble point.
+    ours_y, theirs_y = (
+        at.x * np.exp(np.where(listed, -80, np.nan_to_num(k, nan=-80))) for k in (own, nearest)
+    )
+    theirs_y = np.where(is_off, theirs_y, ours_y)
+    is_moved = (np.maximum(total(ours_y), total(theirs_y)) > 0.99) & (np.abs(total(theirs_y - ours_y)) > 0.05)
+    matters |= (at.V == 0) & is_moved & (np.abs(theirs_y - ours_y) > 0.02)
+    return np.where(is_off & matters, np.abs(ours - theirs) + 1e-3 * np.minimum(gap, 10), 0.0)
+
+
+def _close_boilers(
+    mixture: Mixture, kinds: Substances, at: Samples, own: np.ndarray, opinion: Opinion, listed: np.ndarray
+) -> list[Doubt]:
+    """A doubt about two main components that boil so close that a small error in K decides their split."""
+    if at.x.shape[1] < 2:
+        return []
+    main = np.argsort(-at.x * ~listed, axis=1)[:, :2]
+    ours, theirs, x = (np.take_along_axis(a, main, axis=1) for a in (own, opinion.best, at.x * ~listed))
+    ours, theirs = ours[:, 0] - ours[:, 1], theirs[:, 0] - theirs[:, 1]
+    gaps = np.where(
+        (2 * np.abs(ours - theirs) > np.fmax(np.abs(ours), np.abs(theirs)))
+        & (x[:, 1] > 0.01)
+        & (at.V[:, 0] > 0),
+        np.abs(ours - theirs),
+        0.0,
+    )
+    if gaps[row := int(gaps.argmax())] < _CLOSE:
+        return []
+    first, second = (mixture.names[i] for i in main[row])
+    method = opinion.method[row, main[row, 0]]
+    found = (
+        f"{mixture.kind} gives {first} a volatility of {np.exp(ours[row]):.3g} relative to {second} at "
+        f"{at.places[row]}, where {method} gives {np.exp(theirs[row]):.3g}: they may have an azeotrope."
+    )
+    return [Doubt("model", f'{found} Write model = "nrtl" or "unifac".')]
+
+
+def _advice(mixture: Mixture, kinds: Substances, at: Samples, method: str) -> str:
+    keys = kinds.suited(mixture.names, float(np.median(at.T)))
+    if method == "a real gas" and keys["model"] != "pr":
+        return (
+            f"The model's vapour is an ideal gas, which it is not at {at.P.max() / 1e5:.3g} bar. "
+            'Give your own K-values, with model = "k_values".'
+        )
+    return f"Write {as_toml(keys)}."

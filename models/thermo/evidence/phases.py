@@ -1,0 +1,115 @@
+"""Doubts about phases that the model does not hold: a second liquid, a solid, a supercritical fluid."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from traywise.models.core.doubts import Doubt
+from traywise.models.core.maths import total
+from traywise.models.thermo.evidence.samples import Samples
+from traywise.models.thermo.evidence.substances import Substances
+from traywise.models.thermo.mixture import Mixture
+from traywise.models.thermo.pure.correlations import R
+
+_OVERSATURATED = 1.15
+"""An activity above 1 cannot be in one liquid. The rest is for the error of an estimate."""
+_SUPERCOOLED = 2.0
+"""K below a melting point that go unremarked."""
+_WALDEN = 56.5
+"""J/(mol K), the usual entropy of fusion."""
+
+
+def phase_doubts(mixture: Mixture, kinds: Substances | None, samples: Samples) -> list[Doubt]:
+    """Without `kinds`, only what the model itself can tell."""
+    liquids = samples.liquids()
+    found = list(_second_liquid(mixture, kinds, liquids)) if len(liquids) else []
+    if kinds is not None and len(liquids):
+        found += [*_frozen(mixture, kinds, liquids), *_supercritical(mixture, kinds, liquids)]
+    if kinds is not None and not mixture.single_eos:
+        found += _condensing(mixture, kinds, samples.vapors())
+    return [Doubt("phases", message) for message in found]
+
+
+def _second_liquid(mixture: Mixture, kinds: Substances | None, at: Samples) -> Iterator[str]:
+    by = ""
+    if (second := mixture.second_liquid(at.T, at.P, at.x)) is None:
+        if kinds is None or not kinds.is_polar.any() or mixture.reactive:
+            return
+        activity = np.nan_to_num(at.x * np.exp(kinds.ln_gamma(at.T, at.x))) * (0.95 * kinds.Tc > at.T)
+        second, by = np.where(activity > _OVERSATURATED, activity, 0.0), "By UNIFAC, "
+    if (splits := second.any(axis=1)).any():
+        gain = np.where(second > 0, second - at.x, -np.inf)
+        row, i = np.unravel_index(gain.argmax(), gain.shape)
+        yield (
+            f"{by}{'t' if by else 'T'}he liquid would split in two at {at.at(int(row), splits)}, with a "
+            "second "
+            f"liquid richer in {mixture.names[i]} than its {at.x[row, i]:.2%}. The model holds one liquid, "
+            "so its "
+            "temperatures and vapours are wrong there. Feed only one of the two liquids, or keep them from "
+            "forming."
+        )
+
+
+def _frozen(mixture: Mixture, kinds: Substances, at: Samples) -> Iterator[str]:
+    """A pure solid forms where a component's activity passes its ideal solubility."""
+    melting, gases = kinds.numbers("melting_point"), mixture.dissolved_gases()
+    for i in np.flatnonzero(melting - _SUPERCOOLED > at.T.min()):
+        if mixture.names[i] in gases:
+            continue
+        cold = at.where(melting[i] - _SUPERCOOLED > at.T)
+        ln_activity = np.log(np.maximum(cold.x[:, i], 1e-300))
+        if not mixture.reactive:
+            pure = np.where(np.arange(len(melting)) == i, 1.0, 1e-30) + 0 * cold.x
+            mixed, alone = (mixture.liquid(cold.T, cold.P, x).ln_phi[:, i] for x in (cold.x, pure))
+            ln_activity += mixed - alone
+        heat = kinds.records[i]["heat_of_fusion"] or _WALDEN * melting[i]
+        excess = np.nan_to_num(ln_activity - heat / R * (1 / melting[i] - 1 / cold.T[:, 0]), nan=-1.0)
+        if (is_solid := excess > 0.02).any():
+            row = int(excess.argmax())
+            point = 1 / (1 / melting[i] - R / heat * min(ln_activity[row], 0.0))
+            yield (
+                f"{mixture.names[i]} would freeze out at {cold.at(row, is_solid)}: the liquid is at "
+                f"{cold.T[row, 0]:.4g} K, and solid forms below about {point:.4g} K. The model holds no "
+                "solid. Keep it warmer, or at a higher pressure if it cools by boiling."
+            )
+
+
+def _supercritical(mixture: Mixture, kinds: Substances, at: Samples) -> Iterator[str]:
+    """By Li's rule, a mixture's critical temperature is the mean by critical volume."""
+    if mixture.single_eos:
+        return
+    solvents = np.array([name not in mixture.dissolved_gases() for name in mixture.names])
+    has_point = np.isfinite(kinds.Tc + kinds.Pc)
+    volumes = at.x * np.nan_to_num(kinds.Tc / kinds.Pc) * solvents
+    critical = total(volumes * np.nan_to_num(kinds.Tc)) / np.maximum(total(volumes), 1e-300)
+    is_judged = (total(at.x * (solvents & ~has_point)) < 0.01) & (total(at.x * solvents) > 0.5)
+    excess = ((at.T - critical) * is_judged)[:, 0]
+    if (is_fluid := excess > 0).any():
+        row = int(excess.argmax())
+        yield (
+            f"The liquid at {at.at(row, is_fluid)} is at {at.T[row, 0]:.4g} K, above its critical "
+            "temperature of "
+            f"about {critical[row, 0]:.4g} K, where nothing boils or condenses. Lower the pressure, or write "
+            'model = "pr".'
+        )
+
+
+def _condensing(mixture: Mixture, kinds: Substances, at: Samples) -> Iterator[str]:
+    """A vapour with more of a component than its own liquid would leave in it."""
+    gases = mixture.noncondensable | set(mixture.dissolved_gases())
+    is_gas = np.array([name in gases for name in mixture.names])
+    # Beside a liquid, any other component's excess shows as a split of that liquid.
+    judged = (is_gas | (at.L == 0)) & (kinds.Tc > at.T)
+    judged &= ["vapor_pressure" not in mixture.components.given[name].formulas for name in mixture.names]
+    if not judged.any():
+        return
+    ratios = np.nan_to_num(at.y * at.P * np.exp(-kinds.ln_vapor_pressures(at.T))) * judged
+    # A dense gas holds more than an ideal one would.
+    if (is_wet := ratios > _OVERSATURATED * np.exp(at.P / 100e5)).any():
+        row, i = np.unravel_index((ratios * is_wet).argmax(), ratios.shape)
+        fix = "Take it off thermo.henry or thermo.noncondensable." if is_gas[i] else "Keep the vapour warmer."
+        yield (
+            f"{mixture.names[i]} would condense as a liquid of its own at "
+            f"{at.at(int(row), is_wet.any(axis=1))}: "
+            f"its partial pressure is {ratios[row, i]:.2g} times its vapour pressure. {fix}"
+        )
