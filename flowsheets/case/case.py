@@ -60,10 +60,10 @@ class Case(KeyTable):
 
     format_version: int = Field(FORMAT_VERSION, ge=1)
     title: str = Field("", max_length=1000)
-    thermo: Annotated[Any, PlainValidator(read_thermo)]
+    thermo: Annotated[Any, PlainValidator(lambda table: read_thermo(table))]
     streams: dict[Name, FeedTable] = Field(min_length=1, max_length=MAX_UNITS)
     units: dict[Name, Annotated[Any, PlainValidator(_read_unit)]] = Field(min_length=1, max_length=MAX_UNITS)
-    specs: Annotated[Any, PlainValidator(flatten)] = Field(default_factory=dict)
+    specs: Annotated[Any, PlainValidator(lambda table: flatten(table))] = Field(default_factory=dict)
     """Values as they were written: their dimensions are known once the paths are resolved."""
     sweep: SweepTable | None = None
     optimize: OptimizeTable | None = None

@@ -13,5 +13,5 @@ class FitTable(KeyTable):
 
     data: str | None = None
     vary: Annotated[Any, PlainValidator(read_bounds)] = None
-    measured: Annotated[Any, PlainValidator(flatten)] = None
+    measured: Annotated[Any, PlainValidator(lambda table: flatten(table))] = None
     """Standard deviations as they were written: their dimensions are known once the paths are resolved."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from traywise.models.column.column import Column
-from traywise.models.column.stage import StageValues
+from traywise.models.phases import values
 from traywise.models.thermo.flash import TEMPERATURES, flash_at_fraction
 
 _GAS = 15.0
@@ -13,13 +13,13 @@ _COLDER = 15.0
 
 
 def column_warnings(column: Column) -> list[str]:
-    config, stages, found = column.config, column.values(), []
+    config, pressures, found = column.config, column.pressures(), []
     places = [f"{column.name} {label}" for label in config.stage_labels]
     if config.condenser == "total" and column.has("temperature"):
-        found += _dissolved_gas(column, stages)
+        found += _dissolved_gas(column)
     for stream in column.inlets:
         j = column.feed_stage(stream)
-        pressure, needed = stream.pressure.value, stages.P[j, 0]
+        pressure, needed = stream.pressure.value, pressures[j]
         if (
             "pressure" in stream.known
             and column.has("pressure")
@@ -41,7 +41,7 @@ def column_warnings(column: Column) -> list[str]:
                 f"The q of {stream.name} is taken at its own {pressure / 1e3:.5g} kPa, not at the "
                 f"{needed / 1e3:.5g} kPa of {places[j]}. Use an energy balance to let it flash there."
             )
-    if stages.P[0, 0] > stages.P[-1, 0] * (1 + 1e-9):
+    if pressures[0] > pressures[-1] * (1 + 1e-9):
         found.append(f"The pressure in {column.name} is higher at the top than at the bottom.")
     if not config.has_gas_below and any(path[0] == "efficiency" for path in column.given):
         found.append(
@@ -51,18 +51,19 @@ def column_warnings(column: Column) -> list[str]:
     return found
 
 
-def _dissolved_gas(column: Column, stages: StageValues) -> list[str]:
+def _dissolved_gas(column: Column) -> list[str]:
     """A warning if a little gas, not the distillate, sets the temperature of a total condenser."""
-    mixture, x, y = column.mixture, stages.x[0], stages.y[0]
+    mixture, condenser = column.mixture, column.stages[0]
+    x, y, cold = np.exp(values(condenser.ln_x)), np.exp(values(condenser.ln_y)), condenser.temperature.value
     is_gas = (y > _GAS * x) & (x < 0.1)
     if y[is_gas].sum() < 0.5:
         return []
     alone = np.where(is_gas, 1e-100, x)
-    T = flash_at_fraction(mixture, alone / alone.sum(), stages.P[0, 0], 0.0).temperature
-    if T in TEMPERATURES or T - stages.T[0, 0] < _COLDER:
+    T = flash_at_fraction(mixture, alone / alone.sum(), condenser.pressure.value, 0.0).temperature
+    if T in TEMPERATURES or T - cold < _COLDER:
         return []
     return [
-        f"The total condenser of {column.name} is at {stages.T[0, 0]:.4g} K to dissolve all the "
+        f"The total condenser of {column.name} is at {cold:.4g} K to dissolve all the "
         f"{mixture.names[int((y * is_gas).argmax())]}. Without that gas it would be at {T:.4g} K. "
         'A real one has a vent: write condenser = "partial", or flash the gas off the feed.'
     ]

@@ -13,6 +13,8 @@ from traywise.models.thermo.pure.correlations import R
 
 _OVERSATURATED = 1.15
 """An activity above 1 cannot be in one liquid. The rest is for the error of an estimate."""
+_ALIKE = 2.2
+"""Hydrocarbons within this ratio of critical temperatures mix. Methane and hexane, at 2.7, may not."""
 _SUPERCOOLED = 2.0
 """K below a melting point that go unremarked."""
 _WALDEN = 56.5
@@ -31,6 +33,13 @@ def phase_doubts(mixture: Mixture, kinds: Substances | None, samples: Samples) -
 
 
 def _second_liquid(mixture: Mixture, kinds: Substances | None, at: Samples) -> Iterator[str]:
+    if (
+        mixture.single_eos
+        and kinds is not None
+        and kinds.is_hydrocarbon.all()
+        and kinds.Tc.max() < _ALIKE * kinds.Tc.min()
+    ):
+        return
     by = ""
     if (second := mixture.second_liquid(at.T, at.P, at.x)) is None:
         if kinds is None or not kinds.is_polar.any() or mixture.reactive:

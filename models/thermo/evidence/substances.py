@@ -38,6 +38,9 @@ class Substances:
         self.is_known = np.array([bool(record) for record in self.records])
         self.is_water = np.array([cas == WATER for cas in self.cas])
         self.is_nonpolar = np.array([bool(r and _NONPOLAR.fullmatch(r["formula"])) for r in self.records])
+        self.is_hydrocarbon = np.array(
+            [bool(r and re.fullmatch(r"C\d*H\d*", r["formula"])) for r in self.records]
+        )
         self.is_polar = self.is_known & ~self.is_nonpolar
         self.Tc, self.Pc, self.omega = map(self.numbers, CRITICAL)
 
