@@ -1,6 +1,7 @@
 """IPOPT by any of three backends, with the same options."""
 
 import importlib.util
+import os
 import re
 from functools import cache
 from typing import Any
@@ -83,6 +84,8 @@ def _given_options(choice: Choice) -> dict[str, Any]:
         is_plain = isinstance(setting, str | int | float) and not isinstance(setting, bool)
         if not (is_plain and re.fullmatch(r"\w[\w.]{0,99}", str(name)) and len(str(setting)) <= 1000):
             raise refused_options({str(name)[:100]: str(setting)[:100]})
+    if (file := given.get("option_file_name")) and not os.path.isfile(str(file)):
+        raise SolverUnavailable(f"there is no file {file}, which option_file_name names.")
     return given
 
 

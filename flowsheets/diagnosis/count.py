@@ -29,6 +29,8 @@ def miscount(plant: FlowsheetModel, missing: int) -> InvalidInput:
     count = f"The flowsheet needs {needed} spec{'s' * (needed != 1)}"
     count += f" ({', '.join(reasons)})" if reasons else ""
     count += f" and has {len(given)}" + (f" ({', '.join(given)})." if given else ".")
+    if added := plant.added_names():
+        count += f" That allows for what you did to the model: {', '.join(added[:10])}."
     if missing < 0:
         return InvalidInput(
             f'specs: too many. {count} Remove {-missing}, or write "free" for an input, such as a flow.'

@@ -17,13 +17,14 @@ from traywise.models.thermo.evidence.substances import substances_of
 from traywise.models.thermo.mixture import Mixture
 
 
-def find_doubts(mixture: Mixture, samples: Samples) -> list[Doubt]:
+def find_doubts(mixture: Mixture, samples: Samples, warnings: list[str]) -> list[Doubt]:
+    """What is too slight for a doubt is added to `warnings`."""
     found = list(mixture.components.doubts)
     kinds = substances_of(mixture.components) if mixture.has_real_substances else None
     with np.errstate(all="ignore"):
         if kinds is not None:
             found += data_doubts(mixture, kinds, samples) + model_doubts(mixture, kinds, samples)
-        return found + phase_doubts(mixture, kinds, samples)
+        return found + phase_doubts(mixture, kinds, samples, warnings)
 
 
 def samples_of(plant: Assembly) -> Samples:

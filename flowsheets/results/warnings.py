@@ -13,8 +13,9 @@ def remarks(
 ) -> dict[str, Any]:
     """The `doubts` and `warnings` of a JSON result, for the solution that stands in the model."""
     mixture, samples, evaluator = plant.mixture, samples_of(plant), evaluator or Evaluator()
-    doubts, liquids = find_doubts(mixture, samples), samples.liquids()
-    found = [doubt.message for doubt in doubts] + mixture.warnings
+    found, liquids = list(mixture.warnings), samples.liquids()
+    doubts = find_doubts(mixture, samples, found)
+    found[:0] = [doubt.message for doubt in doubts]
     if len(liquids):
         found += mixture.range_warnings(liquids.T, liquids.P, liquids.x, liquids.places.tolist())
     for unit in plant.units.values():

@@ -154,6 +154,9 @@ class Solver:
             limit = DIRECT_ITERATIONS if problem.is_square and not keep_bounds else OPTIMISING_ITERATIONS
             outcome = ipopt.solve(problem, problem.start(), self.choice, limit, keep_bounds=keep_bounds)
             self.iterations += outcome.iterations
+            if problem.is_square and not outcome.converged and not keep_bounds:
+                # At a very sharp split the Jacobian is singular, and IPOPT can walk away from a solution.
+                outcome.x = min(outcome.x, problem.start(), key=lambda x: problem.violations(x).max())
             violation = problem.violations(outcome.x).max()
             if violation > 0.1 * TOLERANCE or not (outcome.converged or problem.is_square):
                 break

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from traywise.models.core.errors import Infeasible, InvalidInput
+from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed
 from traywise.models.core.evaluate import value
 from traywise.models.core.roots import rising_root
 from traywise.models.phases import assign
@@ -91,6 +91,7 @@ def check_reachable(name: str, mixture: Mixture, z: np.ndarray, fraction: float)
 def pressure_at(name: str, mixture: Mixture, z: np.ndarray, T: float, fraction: float) -> float:
     """The pressure at which a stream has this vapour fraction at T: its bubble pressure if that is 0."""
     check_reachable(name, mixture, z, fraction)
+    point = {0.0: "bubble pressure", 1.0: "dew pressure"}.get(fraction, "pressure with two phases")
 
     def shortfall(ln_p: np.ndarray) -> np.ndarray:
         ln_k = mixture.ln_k_estimate(np.array([T]), np.exp(ln_p), z) + correction
@@ -105,6 +106,19 @@ def pressure_at(name: str, mixture: Mixture, z: np.ndarray, T: float, fraction: 
         if not np.abs(change).max() > 1e-8:
             break
         correction = correction + np.clip(0.7 * change, -1, 1)
+    phases = ((x, "liquid"), (y, "vapor"))
+    if not all(mixture.is_real(np.array([T]), np.exp(ln_p), *phase) for phase in phases):
+        critical = [
+            mixture.components.known(c, "critical_temperature")
+            for c, s in zip(mixture.names, z, strict=True)
+            if s > _TRACE
+        ]
+        if all(Tc and Tc < T for Tc in critical):
+            raise Infeasible(f"{name} has no {point} at {T:.5g} K, which is above its critical temperature.")
+        raise SolveFailed(
+            f"No {point} of {name} was found at {T:.5g} K. It may be above the mixture's critical "
+            "temperature."
+        )
     return float(np.exp(ln_p[0]))
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import Array, is_symbolic, scalar
 from traywise.models.registry import PROPERTY_MODELS, Registry
+from traywise.models.thermo.activity.stability import Second
 from traywise.models.thermo.phase import Phase
 from traywise.models.thermo.pure.components import Components
 from traywise.models.thermo.reactive import ReactiveSolvent
@@ -124,8 +125,8 @@ class Mixture(ABC):
         """The components for which the liquid is no ideal solution: by activity, Henry's law or reaction."""
         return set(self.names) - self.noncondensable if self.reactive else set()
 
-    def second_liquid(self, T: Array, P: Array, x: Array) -> np.ndarray | None:
-        """For each row, the liquid that would split off, or zeros. None if the model can never split."""
+    def second_liquid(self, T: Array, P: Array, x: Array) -> Second | None:
+        """The test for a second liquid, on floats. None if the model can never split."""
         return None
 
     def liquid_volumes(self) -> list[float]:

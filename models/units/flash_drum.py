@@ -1,5 +1,7 @@
 """The unit `flash`."""
 
+from traywise.models.core.errors import InvalidInput
+from traywise.models.core.evaluate import value
 from traywise.models.core.findings import Findings
 from traywise.models.registry import register
 from traywise.models.stream.audit import split_of
@@ -66,8 +68,16 @@ class FlashDrum(Heater):
         if "vapor_fraction" in aim:
             return aim["vapor_fraction"]
         for stream, is_vapor in zip(self.outlets, (True, False), strict=True):
-            if (flow := options.asked(stream.name).get("flow")) is not None:
-                share = flow / self.inlets[0].flow.value
+            for path, flow in options.targets.items():
+                if path[0] != stream.name or path[1] not in ("flow", "flows"):
+                    continue
+                if not flow:
+                    raise InvalidInput(
+                        f"specs.{stream.name}.flow: it is zero anywhere beyond saturation, so this settles "
+                        f"nothing. For the point at which it vanishes, write {self.name}.vapor_fraction = "
+                        f"{int(not is_vapor)}."
+                    )
+                share = flow / value(self.inlets[0].flows[path[2]] if path[2:] else self.inlets[0].flow)
                 # The inlet of a drum in a loop may not have its full flow yet.
                 return float(share if is_vapor else 1 - share) if share <= 1 else 0.5
         return (

@@ -32,6 +32,11 @@ def least_flow(task: Task, freed: Mapping[str, Any], agent: str, solver: Choice)
         flows.append(workspace.plant().value((agent, "flow")))
         if len(flows) > 1 and math.isclose(*flows[-2:], rel_tol=SETTLED):
             break
-    if len(flows) < 2 or not math.isclose(*flows[-2:], rel_tol=10 * SETTLED):
+    if len(flows) > 1 and math.isclose(*flows[-2:], rel_tol=SETTLED):
+        return flows[-1]
+    if len(flows) < 3 or not math.isclose(*flows[-2:], rel_tol=0.1):
         return None
-    return flows[-1]
+    # At a tangent pinch each doubling gains a fixed share of what is left: Aitken's extrapolation.
+    before, last = flows[-3] - flows[-2], flows[-2] - flows[-1]
+    share = min(max(last / before, 0.0), 0.5) if before else 0.0
+    return flows[-1] - last * share / (1 - share)

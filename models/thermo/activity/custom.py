@@ -10,7 +10,7 @@ from pydantic import model_validator
 
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import Array, columns, parts, scalar, total
-from traywise.models.thermo.activity.stability import second_liquid
+from traywise.models.thermo.activity.stability import Second, second_liquid
 from traywise.models.thermo.ideal import (
     IdealSolution,
     ideal_fields,
@@ -147,7 +147,7 @@ class PropertyModel(IdealSolution):
         }
         return replace(super().with_parameters(values), table=self.table.model_copy(update=changes))
 
-    def second_liquid(self, T: Array, P: Array, x: Array) -> np.ndarray | None:
+    def second_liquid(self, T: Array, P: Array, x: Array) -> Second | None:
         each_T, each_P = T[:, :, None], P[:, :, None]
         return second_liquid(
             lambda w: self._coefficients(self.ln_gamma, each_T, each_P, w), np.maximum(x, 1e-150)

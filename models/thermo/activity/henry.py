@@ -57,6 +57,9 @@ class Solubility:
     low: float
     high: float
 
+    def ln_h(self, T: np.ndarray) -> np.ndarray:
+        return np.asarray(self.a + self.b / T + self.c * np.log(T))
+
 
 @dataclass(frozen=True)
 class HenrySolute:

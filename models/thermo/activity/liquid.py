@@ -10,6 +10,7 @@ import numpy as np
 from traywise.models.core.maths import Array, columns, is_symbolic, is_zero, scalar, total
 from traywise.models.thermo.activity.henry import HenrySolute
 from traywise.models.thermo.activity.solvent import Solvent
+from traywise.models.thermo.activity.stability import Second
 from traywise.models.thermo.ideal import IdealSolution
 from traywise.models.thermo.phase import Phase
 from traywise.models.thermo.pure.correlations import R
@@ -96,12 +97,12 @@ class ActivityLiquid(IdealSolution):
     def in_real_liquid(self) -> set[str]:
         return {*self.solutes, *(self.solvent.names if self.solvent else ())} - self.nonvolatile
 
-    def second_liquid(self, T: Array, P: Array, x: Array) -> np.ndarray | None:
+    def second_liquid(self, T: Array, P: Array, x: Array) -> Second | None:
         if not (self.solvent and self.solvent.kind.can_split):
             return None
         second = np.zeros(x.shape)
-        second[:, self._solvent_indices] = self.solvent.second_liquid(T, self._gas_free(x)[1])
-        return second
+        distance, second[:, self._solvent_indices] = self.solvent.second_liquid(T, self._gas_free(x)[1])
+        return distance, second
 
     def parameters(self) -> dict[tuple[str, ...], float]:
         return super().parameters() | (self.solvent.parameters() if self.solvent else {})

@@ -19,7 +19,7 @@ from traywise.models.thermo.activity.pairs import (
     model_of,
     size_of,
 )
-from traywise.models.thermo.activity.stability import second_liquid
+from traywise.models.thermo.activity.stability import Second, second_liquid
 from traywise.models.thermo.pure.components import Components
 
 MAX_SOLVENTS = 30
@@ -82,7 +82,7 @@ class Solvent:
             )
         return lines
 
-    def second_liquid(self, T: np.ndarray, x: np.ndarray) -> np.ndarray:
+    def second_liquid(self, T: np.ndarray, x: np.ndarray) -> Second:
         return second_liquid(lambda w: self.excess(T[:, :, None], w)[0], x)
 
 
@@ -99,6 +99,7 @@ def find_solvent(
             f"thermo.components: {kind.label.lower()} takes at most {MAX_SOLVENTS} liquid components, "
             f"not {len(names)}. Lump some, or choose raoult, srk or pr."
         )
+    components.given_pairs = list(given)
     paired = {name for pair in given for name in pair}
     optional = [name for name in names if name in nonvolatile and name not in paired]
     members = [name for name in names if name not in optional]

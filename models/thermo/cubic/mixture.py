@@ -10,6 +10,7 @@ from pydantic import Field
 
 from traywise.models.core.maths import Array, exp, is_symbolic, log, positive, scalar, sqrt, symbols, total
 from traywise.models.registry import register
+from traywise.models.thermo.activity.stability import Second
 from traywise.models.thermo.cubic.equation import EQUATIONS, Equation
 from traywise.models.thermo.cubic.pairs import checked_kij, interactions
 from traywise.models.thermo.flash import SMALLEST_FRACTION, TEMPERATURES
@@ -234,10 +235,9 @@ class Cubic(Mixture):
     def range_warnings(self, T: Array, P: Array, x: Array, places: Sequence[str]) -> list[str]:
         return self.ideal_gas.range_warnings(self.names, T, x, places) if self.ideal_gas else []
 
-    def second_liquid(self, T: Array, P: Array, x: Array) -> np.ndarray | None:
+    def second_liquid(self, T: Array, P: Array, x: Array) -> Second | None:
         x = np.maximum(x, SMALLEST_FRACTION)
-        distance, second = self._second_liquid(T, P, x / total(x))
-        return np.where(distance[:, None] < -1e-5, second, 0.0)
+        return self._second_liquid(T, P, x / total(x))
 
     def _second_liquid(self, T: np.ndarray, P: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Michelsen's test from the pure liquids: the least tangent-plane distance, and its composition."""

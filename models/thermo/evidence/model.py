@@ -9,6 +9,7 @@ from traywise.models.thermo.evidence.reactions import reaction_doubts
 from traywise.models.thermo.evidence.samples import Samples
 from traywise.models.thermo.evidence.substances import Substances, as_toml
 from traywise.models.thermo.mixture import Mixture
+from traywise.models.thermo.pure.correlations import R
 from traywise.models.thermo.table import CRITICAL
 
 _CARRIED = 1e-3
@@ -18,25 +19,34 @@ _DISTRIBUTED = 0.01
 _FAR = np.log(3)
 _LEAKS = 0.2
 """The share of a noncondensable that may dissolve, or of a nonvolatile that may evaporate, at one place."""
-_CLOSE = 0.2
-"""By how much the ln of a relative volatility must be off, beside being off by half of itself."""
+_DEPARTURE = 250.0
+"""J/mol."""
+_CLOSE = 0.05
+"""By how much the ln of a relative volatility must be off, beside being off by a third of itself."""
 
 
 def model_doubts(mixture: Mixture, kinds: Substances, samples: Samples) -> list[Doubt]:
-    if not mixture.is_predictive or not len(at := samples.liquids()):
+    if not mixture.is_predictive:
         return []
     doubts, reacting = reaction_doubts(mixture, kinds, samples)
+    found = _k_values(mixture, kinds, at, reacting) if len(at := samples.liquids()) else []
+    return doubts + (found or _gas_enthalpies(mixture, kinds, samples))
+
+
+def _k_values(mixture: Mixture, kinds: Substances, at: Samples, reacting: set[int]) -> list[Doubt]:
     names, given = mixture.names, mixture.components.given
     modelled = np.array([name in mixture.in_real_liquid() for name in names])
     is_sound = (
         not kinds.is_polar.any() if mixture.single_eos else modelled.all() and at.P.max() <= NEARLY_IDEAL
     )
     if is_sound or not kinds.is_known.any():
-        return doubts
+        return []
 
     own = mixture.ln_k(at.T, at.P, at.x, at.y)
     # A vapour pressure of the user's is checked as data. Here only what the model does with it counts.
     judged = own.copy()
+    if mixture.single_eos:
+        judged[~mixture.is_real(at.T, at.P, at.y, "vapor")] = np.nan
     for i, name in enumerate(names):
         if formula := given[name].formulas.get("vapor_pressure"):
             judged[:, [i]] += kinds.ln_vapor_pressures(at.T)[:, [i]] - formula(at.T, 0.0, mixture.constants)
@@ -50,7 +60,7 @@ def model_doubts(mixture: Mixture, kinds: Substances, samples: Samples) -> list[
     listed = np.array([name in mixture.noncondensable | mixture.nonvolatile for name in names])
     weights = _weights(at, judged, opinion, listed)
     if not weights.any():
-        return doubts + _close_boilers(mixture, kinds, at, judged, opinion, listed)
+        return _close_boilers(mixture, kinds, at, judged, opinion, listed)
 
     row, i = divmod(int(weights.argmax()), len(names))
     method, theirs = opinion.method[row, i], np.exp(opinion.best[row, i] + own[row, i] - judged[row, i])
@@ -68,7 +78,7 @@ def model_doubts(mixture: Mixture, kinds: Substances, samples: Samples) -> list[
         found += f"where {method} gives {theirs:.3g}."
     if others := [names[j] for j in np.flatnonzero(weights.any(axis=0)) if j != i]:
         found += f" It is off for {', '.join(others[:5])} too."
-    return [*doubts, Doubt("model", f"{found} {_advice(mixture, kinds, at, method)}")]
+    return [Doubt("model", f"{found} {_advice(mixture, kinds, at, method)}")]
 
 
 def _vapor_share(at: Samples, ln_k: np.ndarray) -> np.ndarray:
@@ -109,21 +119,48 @@ def _close_boilers(
     ours, theirs, x = (np.take_along_axis(a, main, axis=1) for a in (own, opinion.best, at.x * ~listed))
     ours, theirs = ours[:, 0] - ours[:, 1], theirs[:, 0] - theirs[:, 1]
     gaps = np.where(
-        (2 * np.abs(ours - theirs) > np.fmax(np.abs(ours), np.abs(theirs)))
+        (3 * np.abs(ours - theirs) > np.fmax(np.abs(ours), np.abs(theirs)))
         & (x[:, 1] > 0.01)
         & (at.V[:, 0] > 0),
         np.abs(ours - theirs),
         0.0,
     )
+    gaps = np.nan_to_num(gaps)
     if gaps[row := int(gaps.argmax())] < _CLOSE:
         return []
     first, second = (mixture.names[i] for i in main[row])
     method = opinion.method[row, main[row, 0]]
     found = (
         f"{mixture.kind} gives {first} a volatility of {np.exp(ours[row]):.3g} relative to {second} at "
-        f"{at.places[row]}, where {method} gives {np.exp(theirs[row]):.3g}: they may have an azeotrope."
+        f"{at.places[row]}, where {method} gives {np.exp(theirs[row]):.3g}, so the trays needed are far off."
     )
-    return [Doubt("model", f'{found} Write model = "nrtl" or "unifac".')]
+    advice = (
+        'Write model = "nrtl" or "unifac".' if method == "UNIFAC" else _advice(mixture, kinds, at, method)
+    )
+    return [Doubt("model", f"{found} {advice}")]
+
+
+def _gas_enthalpies(mixture: Mixture, kinds: Substances, samples: Samples) -> list[Doubt]:
+    """A doubt if one gas is heated or let down between states whose departures from the ideal gas differ."""
+    if mixture.single_eos or not mixture.has_enthalpy or not len(samples) or samples.P.max() <= NEARLY_IDEAL:
+        return []
+    (members, cubic), at = kinds.cubic, samples.where(samples.V > 9 * samples.L)
+    if cubic is None or len(at) < 2:
+        return []
+    at = at.where(total((at.y * kinds.gases(float(at.T.max())))[:, members]) > 0.8)
+    y = at.y[:, members] + 1e-100
+    hot, cold = (total(y * cubic.vapor(at.T + step, at.P, y).ln_phi) for step in (0.05, -0.05))
+    departures = np.nan_to_num(-R * at.T**2 * (hot - cold) / 0.1)
+    gaps = (departures - departures.T) * (np.abs(y[:, None] - y).max(axis=-1, initial=0.0) < 0.005)
+    if not gaps.max(initial=0.0) > _DEPARTURE:
+        return []
+    first, second = divmod(int(gaps.argmax()), len(at))
+    found = (
+        f"The model's vapour is an ideal gas. The real one's enthalpy differs by {gaps.max() / 1e3:.2g} "
+        "kJ/mol more "
+        f"between {at.places[second]} and {at.places[first]}, which is some {gaps.max() / 40:.0f} K."
+    )
+    return [Doubt("model", f'{found} Write model = "pr" for the gas, without henry and noncondensable.')]
 
 
 def _advice(mixture: Mixture, kinds: Substances, at: Samples, method: str) -> str:
@@ -133,4 +170,5 @@ def _advice(mixture: Mixture, kinds: Substances, at: Samples, method: str) -> st
             f"The model's vapour is an ideal gas, which it is not at {at.P.max() / 1e5:.3g} bar. "
             'Give your own K-values, with model = "k_values".'
         )
-    return f"Write {as_toml(keys)}."
+    lists = ", in place of any henry and noncondensable that you have" * bool(mixture.dissolved_gases())
+    return f"Write {as_toml(keys)}{lists}."

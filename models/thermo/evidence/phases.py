@@ -6,13 +6,17 @@ import numpy as np
 
 from traywise.models.core.doubts import Doubt
 from traywise.models.core.maths import total
+from traywise.models.thermo.activity.stability import Second, second_liquid
 from traywise.models.thermo.evidence.samples import Samples
 from traywise.models.thermo.evidence.substances import Substances
 from traywise.models.thermo.mixture import Mixture
 from traywise.models.thermo.pure.correlations import R
 
+_SHALLOW, _DEEP = -0.02, -0.065
+"""Distances from the tangent plane. Activity models give many a miscible pair one between the two."""
 _OVERSATURATED = 1.15
-"""An activity above 1 cannot be in one liquid. The rest is for the error of an estimate."""
+_SOLUTE = 400.0
+"""K. What melts above it, as salts and sugars do, is far more soluble in water than an ideal solute."""
 _ALIKE = 2.2
 """Hydrocarbons within this ratio of critical temperatures mix. Methane and hexane, at 2.7, may not."""
 _SUPERCOOLED = 2.0
@@ -21,10 +25,15 @@ _WALDEN = 56.5
 """J/(mol K), the usual entropy of fusion."""
 
 
-def phase_doubts(mixture: Mixture, kinds: Substances | None, samples: Samples) -> list[Doubt]:
-    """Without `kinds`, only what the model itself can tell."""
+def phase_doubts(
+    mixture: Mixture, kinds: Substances | None, samples: Samples, warnings: list[str]
+) -> list[Doubt]:
+    """Without `kinds`, only what the model itself can tell.
+
+    What is too slight for a doubt joins `warnings`.
+    """
     liquids = samples.liquids()
-    found = list(_second_liquid(mixture, kinds, liquids)) if len(liquids) else []
+    found = list(_second_liquid(mixture, kinds, liquids, warnings)) if len(liquids) else []
     if kinds is not None and len(liquids):
         found += [*_frozen(mixture, kinds, liquids), *_supercritical(mixture, kinds, liquids)]
     if kinds is not None and not mixture.single_eos:
@@ -32,7 +41,9 @@ def phase_doubts(mixture: Mixture, kinds: Substances | None, samples: Samples) -
     return [Doubt("phases", message) for message in found]
 
 
-def _second_liquid(mixture: Mixture, kinds: Substances | None, at: Samples) -> Iterator[str]:
+def _second_liquid(
+    mixture: Mixture, kinds: Substances | None, at: Samples, warnings: list[str]
+) -> Iterator[str]:
     if (
         mixture.single_eos
         and kinds is not None
@@ -40,30 +51,56 @@ def _second_liquid(mixture: Mixture, kinds: Substances | None, at: Samples) -> I
         and kinds.Tc.max() < _ALIKE * kinds.Tc.min()
     ):
         return
-    by = ""
-    if (second := mixture.second_liquid(at.T, at.P, at.x)) is None:
-        if kinds is None or not kinds.is_polar.any() or mixture.reactive:
+    own, by = mixture.second_liquid(at.T, at.P, at.x), "The"
+    has_groups = kinds is not None and kinds.is_polar.any() and not (mixture.reactive or mixture.single_eos)
+    if own is None:
+        if kinds is None or not has_groups:
             return
-        activity = np.nan_to_num(at.x * np.exp(kinds.ln_gamma(at.T, at.x))) * (0.95 * kinds.Tc > at.T)
-        second, by = np.where(activity > _OVERSATURATED, activity, 0.0), "By UNIFAC, "
-    if (splits := second.any(axis=1)).any():
-        gain = np.where(second > 0, second - at.x, -np.inf)
-        row, i = np.unravel_index(gain.argmax(), gain.shape)
+        (distance, second), by = _by_unifac(kinds, at), "By UNIFAC, the"
+        splits = distance < _DEEP
+    else:
+        distance, second = own
+        splits = distance < -1e-5
+        if kinds is not None and has_groups and mixture.is_predictive and (splits & (distance > _DEEP)).any():
+            is_shallow = splits & (distance > _DEEP) & (_by_unifac(kinds, at)[0] > _SHALLOW)
+            if not (splits := splits & ~is_shallow).any():
+                warnings.append(
+                    f"By a narrow margin, {mixture.kind} would split the liquid at "
+                    f"{at.at(int(distance.argmin()), is_shallow)}. Activity models do so for many liquids "
+                    "that mix."
+                )
+    if splits.any():
+        row = int(np.where(splits, distance, 0.0).argmin())
+        i = int((second - at.x)[row].argmax())
         yield (
-            f"{by}{'t' if by else 'T'}he liquid would split in two at {at.at(int(row), splits)}, with a "
-            "second "
-            f"liquid richer in {mixture.names[i]} than its {at.x[row, i]:.2%}. The model holds one liquid, "
-            "so its "
-            "temperatures and vapours are wrong there. Feed only one of the two liquids, or keep them from "
-            "forming."
+            f"{by} liquid would split in two at {at.at(row, splits)}, with a second liquid of about "
+            f"{second[row, i]:.0%} {mixture.names[i]}. The model holds one liquid, so its temperatures and "
+            "vapours are wrong there. Feed only one of the two liquids, or keep them from forming."
         )
+
+
+def _by_unifac(kinds: Substances, at: Samples) -> Second:
+    members, model = kinds.unifac
+    distance, second = np.zeros(len(at)), np.zeros(at.x.shape)
+    activities = np.nan_to_num(at.x * np.exp(kinds.ln_gamma(at.T, at.x))) * (0.95 * kinds.Tc > at.T)
+    # A liquid that is near a split has two activities near 1.
+    if model is not None and (rows := np.flatnonzero(activities.sum(axis=1) > 1.2)).size:
+        x, u = at.x[rows][:, members] + 1e-100, 1 / at.T[rows, :, None]
+        least, other = second_liquid(lambda w: model(u, w)[0], x := x / total(x))
+        second[rows[:, None], members] = other
+        # The distance is small in the middle of a wide gap too, so a split is judged where it is deepest.
+        for share in (0.3, 0.6, 0.85) * bool((least < -1e-3).any()):
+            between = second_liquid(lambda w: model(u, w)[0], x + share * (other - x))[0]
+            least = np.where(least < -1e-3, np.minimum(least, between), least)
+        distance[rows] = least
+    return distance, second
 
 
 def _frozen(mixture: Mixture, kinds: Substances, at: Samples) -> Iterator[str]:
     """A pure solid forms where a component's activity passes its ideal solubility."""
     melting, gases = kinds.numbers("melting_point"), mixture.dissolved_gases()
     for i in np.flatnonzero(melting - _SUPERCOOLED > at.T.min()):
-        if mixture.names[i] in gases:
+        if mixture.names[i] in gases or (melting[i] > _SOLUTE and kinds.is_water.any()):
             continue
         cold = at.where(melting[i] - _SUPERCOOLED > at.T)
         ln_activity = np.log(np.maximum(cold.x[:, i], 1e-300))

@@ -1,5 +1,7 @@
 """Doubts about what reacts in the real mixture: acids and bases in water, and acids that pair in a vapour."""
 
+import re
+
 import numpy as np
 
 from traywise.models.core.doubts import Doubt
@@ -29,6 +31,7 @@ which does for a check that asks only whether most of a substance is ions.
 _BY_GROUP = {"amine": (1, 9.3, 2400.0), "carboxyl": (-1, 4.7, 0.0)}
 _PH = np.arange(-2.0, 16.1, 0.1)
 _MOLES_OF_WATER = 55.5
+_BRINE = 0.05
 _MOSTLY = 0.5
 _FORMALDEHYDE = "50-00-0"
 
@@ -36,7 +39,7 @@ _FORMALDEHYDE = "50-00-0"
 def reaction_doubts(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[list[Doubt], set[int]]:
     """The doubts, and the components that they are about."""
     doubts, reacting = [], set()
-    for check in (_ions, _hydrate, _dimers):
+    for check in (_ions, _salt, _hydrate, _dimers):
         if found := check(mixture, kinds, samples):
             doubts.append(Doubt("model", found[0]))
             reacting |= found[1]
@@ -76,7 +79,9 @@ def _ions(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str, s
     molecules = molecules[level, np.arange(len(at))]
     dissolved = at.L * at.x[:, members]
     counts = (dissolved >= 0.3 * dissolved.max(axis=0)) & (at.y[:, members] > 1e-7)
-    shares = np.where(counts & [_volatile(mixture, i) for i in members], molecules, 1.0)
+    # No constant or list of the user's allows for a strong acid, or for a reagent that the gas meets.
+    meets = (molal > 1e-3) @ (charges[:, None] != charges) | ((charges < 0) & (pKa < 0))
+    shares = np.where(counts & (meets | [_volatile(mixture, i) for i in members]), molecules, 1.0)
     if shares.min() > _MOSTLY:
         return None
     row, k = np.unravel_index(shares.argmin(), shares.shape)
@@ -84,11 +89,29 @@ def _ions(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str, s
     amount = "nearly all" if share < 0.005 else f"about {1 - share:.0%}"
     factor = "over 200" if share < 0.005 else f"about {1 / share:.2g}"
     return (
-        f"At {at.places[row]} the pH is about {_PH[level[row]]:.0f}, so {amount} of the dissolved {name} is "
-        "ions, "
+        f"At {at.places[row]} the pH is about {round(_PH[level[row]])}, so {amount} of the dissolved {name} "
+        "is ions, "
         f"which {mixture.kind} knows nothing of. Its K is too high by a factor of {factor}, and the heat of "
         'reaction is missing. Give measured K-values with model = "k_values".',
         {members[j] for j in np.flatnonzero(shares.min(axis=0) <= _MOSTLY)},
+    )
+
+
+def _salt(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str, set[int]] | None:
+    """Each ion lowers the water's vapour pressure, and in a strong solution by far more than its share."""
+    salts = np.array([bool(re.search(r"Li|Na|K(?!r)|Mg|Ca", r.get("formula", ""))) for r in kinds.records])
+    if mixture.reactive or not salts.any() or not len(at := _aqueous(kinds, samples)):
+        return None
+    shares = total(at.x * salts)[:, 0]
+    if shares[row := int(shares.argmax())] < _BRINE:
+        return None
+    return (
+        f"The liquid at {at.places[row]} has {shares[row]:.0%} "
+        f"{mixture.names[int((at.x[row] * salts).argmax())]} by "
+        f"moles, as ions, which {mixture.kind} knows nothing of. Water's K is too high by {shares[row]:.0%} "
+        "or more. "
+        'Give measured K-values with model = "k_values".',
+        set(),
     )
 
 
@@ -109,11 +132,12 @@ def _hydrate(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str
 
 
 def _dimers(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str, set[int]] | None:
-    """With Marek and Standart's (1954) constant for acetic acid, which the other light acids are near."""
+    """Marek and Standart's (1954) constant for acetic acid stands for HF and the other light acids too."""
     acids = [
         i
         for i, record in enumerate(kinds.records)
-        if "carboxyl" in record.get("groups", ()) and record["molar_mass"] < 0.105 and _volatile(mixture, i)
+        if (record.get("formula") == "FH" or "carboxyl" in record.get("groups", ()))
+        if record["molar_mass"] < 0.105 and _volatile(mixture, i)
     ]
     if not acids or not len(at := samples.vapors()):
         return None
@@ -124,8 +148,8 @@ def _dimers(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str,
         return None
     name = mixture.names[acids[int(at.y[row, acids].argmax())]]
     return (
-        f"About {paired[row]:.0%} of the {name} in the vapour at {at.places[row]} is dimers, which "
-        f"{mixture.kind} "
+        f"About {paired[row]:.0%} of the {name} in the vapour at {at.places[row]} is dimers or larger "
+        f"clusters, which {mixture.kind} "
         "knows nothing of. Volatilities may be off by half, so that an azeotrope appears where there is "
         "none. "
         'Give measured points with model = "xy_table", or K-values with "k_values".',

@@ -40,6 +40,8 @@ class Components:
         self.warnings: list[str] = []
         self.doubts: list[Doubt] = []
         """Those that hold whatever the conditions."""
+        self.given_pairs: list[tuple[str, str]] = []
+        """The pairs whose activity parameters are the user's."""
         self.rough: dict[tuple[str, str], str] = {}
         """For a pair whose data are a rough estimate, the words that say so."""
         self._certain: dict[str, Record | None] = {}

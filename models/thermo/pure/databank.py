@@ -194,7 +194,7 @@ def _ideal_gas_enthalpy(found: Record) -> Record | None:
         wide = [m for m in ("TRCIG", "WEBBOOK_SHOMATE", "POLING_POLY") if m in part.all_methods]
         method = wide[0] if wide else part.method
         first, last = part.T_limits[method]
-        low, high = max(low, first), min(high, last)
+        low, high = max(low, first), max(min(high, last), first)
         cp += share * np.array([part.calculate(t, method) for t in np.clip(T, first, last).tolist()])
     if not (cp > 0).all():
         return None

@@ -43,10 +43,14 @@ def identify(name: str) -> Reading:
     if re.fullmatch(r"\d{2,7}-\d\d-\d", name):
         return _search(name), ""
     if what := mixture_named(name):
-        return _search(name), f"but it is {what}"
-    if meant := ABBREVIATIONS.get(squashed(name)):
+        entry = _search(name)
+        is_near = entry is not None and ("solution" in what or entry.CASs in _handbook_names())
+        return entry if is_near else None, f"but it is {what}"
+    if olefin := re.fullmatch(r"(C\d\d?)=", name):
+        return _as_formula(f"{olefin[1]}H{2 * int(olefin[1][1:])}") or (None, "")
+    if name != "Po" and (meant := ABBREVIATIONS.get(squashed(name))):
         return _search(meant), ""
-    if meanings := TWO_MEANINGS.get(name.casefold()):
+    if meanings := TWO_MEANINGS.get(squashed(name)):
         return _search(meanings[0]), f"but it may be {meanings[1]}"
     return _as_formula(name) or _as_name(name)
 
@@ -127,7 +131,7 @@ def _as_formula(name: str) -> Reading | None:
     if len(set(symbols)) == len(symbols) and re.fullmatch(r"\w+", formula):
         atoms = {symbol: int(count or 1) for symbol, count in re.findall(r"([A-Z][a-z]?)(\d*)", formula)}
         reading = _by_atoms(atoms_to_Hill(atoms), formula, prefix)
-    elif found := from_condensed(formula):
+    elif not formula.endswith("NC") and (found := from_condensed(formula)):
         readings = (_by_structure(m, found[1], atoms_to_Hill(m.atoms()), prefix) for m in found[0])
         # A formula that reads as a molecule is not left to the databank, which would take any isomer.
         return next((one for one in readings if one[0]), (None, ""))
@@ -189,20 +193,25 @@ def _as_name(name: str) -> Reading:
     plain = re.sub(r"^[nN]([-_ ]|(?=[A-Z][a-z]))", "", name)
     entry, keys = _search(name), {squashed(name), squashed(plain)}
     is_common = entry is not None and entry.CASs in _handbook_names()
-    if is_common and keys & _own_names(entry):
+    if entry is not None and is_common and keys & {squashed(entry.common_name), squashed(entry.iupac_name)}:
         return entry, ""
-    for key in (squashed(name), squashed(plain)):
-        if own := [other for other in _common() if key in _own_names(other)]:
-            return own[0], ""
+    owners = [
+        other for key in (squashed(name), squashed(plain)) for other in _common() if key in _own_names(other)
+    ]
+    if owners and not (is_common and entry in owners):
+        entry = owners[0]
+    entry = entry or _search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)) or _run_together(squashed(name))
+    stem = re.compile(rf"(cis|trans)?(\d+|[omp]){re.escape(squashed(name))}")
+    isomers = [other for other in _common() if name == plain and any(map(stem.fullmatch, _own_names(other)))]
+    if isomers and not owners and (entry is None or entry.formula != isomers[0].formula):
+        entry = isomers[0]
     if entry is None:
-        entry = _search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)) or _run_together(squashed(name))
-        is_common = entry is not None and entry.CASs in _handbook_names()
-    if entry is None or keys & (_own_names(entry) | _catalogue_names(entry.CASs)):
-        return entry, ""
-    stem = re.compile(rf"(\d+|[omp]|cis|trans){re.escape(squashed(name))}")
-    isomers = [other for other in _common() if any(map(stem.fullmatch, _own_names(other)))]
-    if (others := [other for other in isomers if other.CASs != entry.CASs]) and name == plain:
+        return None, ""
+    if others := [other for other in isomers if other.CASs != entry.CASs and other.formula == entry.formula]:
         return entry, f"but it may be {_listed(others)}"
+    is_common = entry.CASs in _handbook_names()
+    if keys & (_own_names(entry) | _catalogue_names(entry.CASs)) or (isomers and entry in isomers):
+        return entry, ""
     if is_common and len(name) > 4 and _agrees(squashed(name), entry):
         return entry, ""
     return entry, "on no better evidence than the databank's list of synonyms"
@@ -229,5 +238,6 @@ def _agrees(name: str, entry: Entry) -> bool:
     return (
         all(atoms[element] for word, element in _ELEMENT_WORDS.items() if re.search(word, name))
         and all(group in groups for word, group in _GROUP_WORDS.items() if re.search(word, name))
+        and not (name.endswith("ene") and "=" not in entry.smiles)
         and not (name.endswith("ate") and "carboxyl" in groups)
     )

@@ -33,19 +33,19 @@ _HENRY_FORMS = {
 """By the powers of a unit such as Pa m3/mol or mol/(kg bar): its own power in H, and water's moles in it."""
 
 
-def read_with_unit(source: str | float, kind: str) -> tuple[Formula, bool]:
-    """A formula in SI, from one that a unit may follow, and whether that unit holds only for water."""
+def read_with_unit(source: str | float, kind: str) -> tuple[Formula, float, bool]:
+    """A formula in SI, from one that a unit may follow; that unit in Pa; and whether it is only for water."""
     try:
-        return Formula(source), False
+        return Formula(source), 1.0, False
     except InvalidInput:
         if kind not in ("vapor_pressure", "henry_constant") or not (parts := _split_unit(source)):
             raise
     text, unit = parts
     if unit.powers == _PRESSURE and not unit.gauge:
-        return Formula(f"({text}) * {unit.factor!r}"), False
+        return Formula(f"({text}) * {unit.factor!r}"), unit.factor, False
     if kind == "henry_constant" and unit.powers in _HENRY_FORMS:
         power, moles = _HENRY_FORMS[unit.powers]
-        return Formula(f"{moles * unit.factor**power!r} {'*' if power > 0 else '/'} ({text})"), True
+        return Formula(f"{moles * unit.factor**power!r} {'*' if power > 0 else '/'} ({text})"), 1.0, True
     forms = ', "1.2 mol/(L atm)" or "0.0055 atm m3/mol"' * (kind == "henry_constant")
     raise InvalidInput(f'{unit.label} is no unit for this. Write it like "29.6 atm"{forms}.')
 
@@ -72,7 +72,7 @@ class UserFormula:
     def __init__(self, key: str, source: str | float, kind: Kind, constants: Mapping[str, float]) -> None:
         self.key, self.kind = key, kind
         try:
-            self.formula, self.is_for_water = read_with_unit(source, kind)
+            self.formula, self.unit, self.is_for_water = read_with_unit(source, kind)
         except InvalidInput as error:
             raise InvalidInput(f"{key}: {error}") from None
         known = ["T", *(["P"] if kind == "k" else []), *constants]

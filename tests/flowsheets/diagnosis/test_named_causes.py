@@ -54,7 +54,7 @@ def test_two_specs_at_a_given_pressure_point_to_the_free_one():
         ("gas.flow", 1e-7, BUBBLE),
         ("gas.flow", 1e-4, BUBBLE),
         ("liquid.flow", 1e-6, DEW),
-        ("gas.flows.a", 1e-7, BUBBLE),
+        ("gas.flows.b", 1e-9, BUBBLE),
     ],
 )
 def test_a_small_flow_is_a_real_phase(path, flow, pressure):
@@ -147,3 +147,24 @@ def test_the_least_solvent_of_an_adiabatic_absorber():
     # The pinch is a little above the bottom tray, which the entering gas cools.
     assert 1 < design["minimum_flow"] / brentq(pinch, 500, 3000) < 1.05
     assert (design["minimum_by"], design["flow"]) == ("rigorous", approx(1.5 * design["minimum_flow"]))
+
+
+def test_a_flow_of_zero_points_to_the_vapour_fraction():
+    with pytest.raises(InvalidInput, match=r"d\.vapor_fraction = 0"):
+        drum(pressure="1 bar").set("gas.flow", "0 mol/s").solve()
+
+
+def test_no_bubble_pressure_above_the_critical_temperature():
+    sheet = Flowsheet(model="pr", components=["propane"])
+    sheet.feed("f", flows={"propane": "1 mol/s"}, temperature="300 K", pressure="1 bar")
+    with pytest.raises(Infeasible, match="critical temperature"):
+        sheet.heater(
+            "h", inlet="f", outlet="o", pressure="free", temperature="383 K", vapor_fraction=0
+        ).solve()
+
+
+def test_a_distillate_that_is_just_the_light_component():
+    sheet = Flowsheet(model="raoult", components=["VCM", "EDC"])
+    sheet.feed("f", flows={"VCM": "5 mol/s", "EDC": "5 mol/s"}, q=1, pressure="5 bar")
+    sheet.column("c", trays=20, feeds={"f": 10}, pressure="5 bar", **ENDS)
+    assert sheet.set("c.reflux_ratio", 1).set("top.flow", "5 mol/s").solve()["top.recovery.VCM"] == approx(1)

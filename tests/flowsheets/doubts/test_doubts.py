@@ -36,7 +36,14 @@ UNSUITED = {
         "unifac",
     ),
     "ethanol's gamma is 5": (drum("raoult", {"ethanol": 1, "water": 19}, 0.1), "unifac"),
-    "an azeotrope at 54 %": (drum("raoult", {"benzene": 9, "cyclohexane": 1}, 0.5), "azeotrope"),
+    "an azeotrope at 54 %": (drum("raoult", {"benzene": 7, "cyclohexane": 3}, 0.5), "volatility"),
+    "a splitter's alpha is 1.1": (drum("raoult", {"propylene": 1, "propane": 1}, 0.5, "20 bar"), '"pr"'),
+    "caustic takes CO2": (
+        drum(
+            "raoult", {"CO2": 1, "NaOH": 1, "water": 30}, "25 C", noncondensable=["CO2"], nonvolatile=["NaOH"]
+        ),
+        "ions",
+    ),
     "methane has no vapour pressure": (drum("raoult", {"methane": 6, "decane": 4}, "40 C", "60 bar"), '"pr"'),
     "a dense vapour": (drum("wilson", {"propane": 9, "hexane": 1}, 0.5, "30 bar"), "real gas"),
     "glycol dries": (drum("pr", {"methane": 90, "water": 0.3, "MEG": 5}, "30 C", "50 bar"), "water"),
@@ -59,6 +66,7 @@ UNSUITED = {
 OTHER_PHASES = {
     "hexane and water": (drum("nrtl", {"hexane": 1, "water": 1}, "25 C"), "split in two"),
     "a model that cannot split": (drum("wilson", {"toluene": 1, "water": 1}, "25 C"), "By UNIFAC"),
+    "butanol and water": (drum("wilson", {"1-butanol": 2, "water": 8}, "30 C"), "By UNIFAC"),
     "free water under a cubic": (
         drum("pr", {"methane": 3, "water": 3, "decane": 4}, "40 C", "20 bar"),
         "split",
@@ -87,6 +95,9 @@ SOUND = {
     "humid air": drum("raoult", {"water": 1, "air": 9}, "30 C", **WET_AIR),
     "soda water": drum("raoult", {"CO2": 1, "water": 9}, "20 C", "5 bar", henry=["CO2"]),
     "ammonia in water": drum("raoult", {"NH3": 1, "water": 30, "air": 9}, "20 C", henry=["NH3"], **WET_AIR),
+    "rubbing alcohol": drum("nrtl", {"isopropanol": 3, "water": 7}, "20 C"),
+    "sea water": drum("raoult", {"NaCl": 1, "water": 90}, 0.1, nonvolatile=["NaCl"]),
+    "boiler feed": drum("pr", {"water": 1}, "200 C", "110 bar"),
     "a brew": drum("nrtl", {"ethanol": 1, "water": 9}, 0.2),
     "natural gas": drum("pr", {"methane": 7, "CO2": 0.3, "propane": 2, "heptane": 1}, "250 K", "60 bar"),
     "liquid air": drum("srk", {"N2": 78, "O2": 21, "Ar": 1}, 0.5),
@@ -295,3 +306,23 @@ def test_routine_warnings_are_grouped():
     (group,) = grouped_warnings(data)
     assert group.heading == f"{len(group.members)} correlations are used beyond their range"
     assert len(group.members) > 8
+
+
+def test_a_gas_that_is_let_down_cools():
+    """Methane cools by about 0.4 K a bar."""
+    sheet = Flowsheet(model="raoult", components=["methane", "decane"], noncondensable=["methane"])
+    sheet.feed("f", flows={"methane": "1 mol/s"}, temperature="20 C", pressure="100 bar")
+    assert "ideal gas" in doubted(sheet.valve("v", inlet="f", outlet="o", pressure="20 bar"), "model")
+
+
+def test_gross_slips_in_other_data():
+    celsius = {"propane": {"critical_temperature": "96.7 K"}}
+    assert "critical_temperature" in doubted(
+        drum("pr", {"propane": 1, "hexane": 9}, 0.5, data=celsius), "data"
+    )
+
+    def with_pair(factor):
+        pairs = [{"components": ["methanol", "water"], "bij": -95.1 * factor, "bji": 399 * factor}]
+        return doubted(drum("nrtl", {"methanol": 1, "water": 1}, 0.5, pairs=pairs), "data")
+
+    assert "J/mol" in with_pair(8.314) and not with_pair(1)

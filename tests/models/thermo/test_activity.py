@@ -253,8 +253,8 @@ def test_a_metastable_liquid_is_reported():
 
     lean, rich = fsolve(lambda x: activities(x[0]) - activities(x[1]), [0.02, 0.5])
     x = np.array([1e-150, 0.98 * lean, 1.02 * lean, 0.2, 0.99 * rich, 1.01 * rich, 1.0])
-    second = mixture.second_liquid(np.full((7, 1), T), ATM, np.c_[x, 1 - x])
-    assert second.any(axis=1).tolist() == [False, False, True, True, True, False, False]
+    distance, _ = mixture.second_liquid(np.full((7, 1), T), ATM, np.c_[x, 1 - x])
+    assert (distance < -1e-6).tolist() == [False, False, True, True, True, False, False]
 
 
 def pair(**numbers):

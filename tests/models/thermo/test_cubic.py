@@ -100,5 +100,5 @@ def test_a_given_pair_wins_and_can_be_varied():
 def test_free_water_is_reported_and_dissolved_water_is_not():
     mixture = build("pr", ["hexane", "octane", "water"], pairs={("hexane", "water"): 0.5}, enthalpy=False)
     T, P, x = np.full((2, 1), 320.0), np.full((2, 1), 5e5), np.array([[0.5, 0.5, 1e-6], [0.45, 0.45, 0.1]])
-    dry, wet = mixture.second_liquid(T, P, x)
-    assert not dry.any() and wet[2] > 0.99
+    (dry, wet), second = mixture.second_liquid(T, P, x)
+    assert wet < -1e-5 < dry and second[1, 2] > 0.99

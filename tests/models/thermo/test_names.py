@@ -88,6 +88,7 @@ PLAIN = {
 NAMES = [(name, cas) for cas, names in PLAIN.items() for name in names.split("; ")]
 DOUBTFUL = (
     "C2H6O; C3H6O; C4H10; C4; C6H12; C8H10; C2H4O2; C3H7OH; C4H9OH; CH3CH=CHCH3; xylene; dichloroethane; "
+    "dichloroethylene; butene; picoline; CH3NC; "
     "petroleum ether; formalin; hydrochloric acid; natural gas; benzine; TEA; DIPA; B; Co; N"
 )
 
