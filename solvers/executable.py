@@ -5,6 +5,7 @@ import re
 import shutil
 import sys
 import sysconfig
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -46,7 +47,11 @@ def solve(nlp: ScaledNlp, options: dict[str, Any]) -> Outcome:
     # The count of iterations is read from the log.
     options["print_level"] = level or 5
     results = None
-    with _as_scaled(nlp), LoggingIntercept(module="pyomo"):
+    with _as_scaled(nlp), LoggingIntercept(module="pyomo"), tempfile.TemporaryDirectory() as folder:
+        if not options["option_file_name"]:
+            # Not every program takes an empty name for no file.
+            (empty := Path(folder, "ipopt.opt")).touch()
+            options["option_file_name"] = str(empty)
         # Pyomo raises ValueError or OSError for a solution file that is cut short or missing.
         with suppress(ApplicationError, ValueError, OSError):
             results = solver.solve(model, options=options, load_solutions=False, tee=bool(level))
