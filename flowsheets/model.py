@@ -20,7 +20,6 @@ from traywise.models.core.paths import Path, format_path, key_of, parse_path
 from traywise.models.schema.inputs import FREE, Measure, Setting, is_word, match, on_its_basis
 from traywise.models.schema.quantities import Quantity
 from traywise.models.stream.paths import BY_MASS, FRACTIONS, MEASURES, stream_paths, stream_quantity
-from traywise.models.stream.stream import THERMAL
 from traywise.solvers.problem import Problem
 from traywise.solvers.system import System
 from traywise.solvers.tape import UnsupportedModel
@@ -211,7 +210,7 @@ class FlowsheetModel(Assembly):
                 found = self.inputs[path]
             elif name == "thermo":
                 found = self._as_given.parameters()[path[1:]]
-            elif key in THERMAL and key not in self.streams[name].known:
+            elif not self.streams[name].has(key):
                 found = None
             else:
                 found = self._of_stream(path)
@@ -222,12 +221,12 @@ class FlowsheetModel(Assembly):
 
     def _of_stream(self, path: Path) -> Any:
         key = path[1]
-        i = self.mixture.names.index(path[2]) if len(path) > 2 else 0
         fed = [sum(flows) for flows in zip(*(feed.flows for feed in self.feeds.values()), strict=True)]
-        if key == "recovery" and isinstance(fed[i], float):
+        if key == "recovery" and isinstance(fed[self.mixture.names.index(path[2])], float):
             raise InvalidInput(f"{path[2]} is in no feed, so it has no recovery.")
         masses = self.mixture.masses() if key in BY_MASS else []
-        return stream_quantity(self.streams[path[0]].state, path[1:], self.mixture, masses, fed)
+        stream = self.streams[path[0]]
+        return stream_quantity(stream.state, path[1:], stream.mixture, masses, fed)
 
     def odds(self, path: Path) -> tuple[Any, Any] | None:
         """A share of a stream as its part and the rest, so that neither is a small difference."""

@@ -3,11 +3,12 @@
 import pathlib
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from traywise.flowsheets.case.case import Case, read_case
 from traywise.flowsheets.case.edit import with_setting
+from traywise.flowsheets.case.model_choice import with_model
 from traywise.flowsheets.initialize.neighbour import start_from
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.summary import summarise
@@ -45,6 +46,10 @@ class Workspace:
         if self.built is not None and (names := self.built.added_names()):
             listed = ", ".join(names[:10]) + ", ..." * (len(names) > 10)
             warnings.warn(f"The model was built anew, without what was added to it: {listed}.", stacklevel=4)
+
+    def settled(self) -> "Workspace":
+        """With the property model that is chosen now, which then holds wherever a study goes."""
+        return self if (data := with_model(self.data)) is self.data else replace(self, data=data)
 
     def case(self) -> Case:
         return read_case(self.data)

@@ -60,7 +60,7 @@ class Phases:
         """
         mixture, split = self.mixture, self.mixture.liquid_auxiliaries
         T, P = symbols(self.temperature), symbols(self.pressure)
-        liquid = mixture.liquid(T, P, symbols(*self.x), symbols(*self.auxiliary[:split]) if split else None)
+        liquid = mixture.liquid(T, P, *self.liquid_arguments()[1:])
         vapor = mixture.vapor(
             T, P, symbols(*self.y), symbols(*self.auxiliary[split:]) if mixture.vapor_auxiliaries else None
         )
@@ -79,6 +79,11 @@ class Phases:
 
     def _auxiliary_row(self, i: int, residual: Any) -> Any:
         return residual == 0
+
+    def liquid_arguments(self) -> tuple[Any, Any, Any]:
+        """T, x and the liquid's auxiliary unknowns, as a mixture takes them."""
+        own = self.auxiliary[: self.mixture.liquid_auxiliaries]
+        return symbols(self.temperature), symbols(*self.x), symbols(*own) if own else None
 
     def vapor_volume(self, T: Any) -> Any:
         """The vapour's molar volume in m3/mol."""

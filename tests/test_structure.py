@@ -11,7 +11,11 @@ from traywise.models.column.column import Column
 from traywise.models.registry import UNITS
 
 ROOT = Path(__file__).parents[1]
-MAY_IMPORT = {"flowsheets": {"flowsheets", "models", "solvers"}, "models": {"models"}, "solvers": {"solvers"}}
+MAY_IMPORT = {
+    "flowsheets": {"flowsheets", "models", "solvers"},
+    "models": {"models", "solvers.tape"},
+    "solvers": {"solvers"},
+}
 FILES = {
     ".".join(["traywise", *file.relative_to(base).with_suffix("").parts]).removesuffix(".__init__"): file
     for base, folder in [(ROOT / "src/traywise", ""), *((ROOT, name) for name in MAY_IMPORT)]

@@ -7,12 +7,13 @@ from pydantic import Field, PlainValidator, model_validator
 
 from traywise.flowsheets.case.costs import CostsTable
 from traywise.flowsheets.case.fit import FitTable
+from traywise.flowsheets.case.model_choice import with_model
 from traywise.flowsheets.case.optimize import OptimizeTable
 from traywise.flowsheets.case.sweep import SweepTable
 from traywise.flowsheets.case.topology import check_connections
 from traywise.models.column.table import ColumnTable
 from traywise.models.core.errors import InvalidInput, suggest
-from traywise.models.core.paths import Path, format_path
+from traywise.models.core.paths import Path, format_path, look_up
 from traywise.models.economics.sizing_table import SizingTable
 from traywise.models.registry import UNITS
 from traywise.models.schema.inputs import Setting, find
@@ -70,6 +71,11 @@ class Case(KeyTable):
     fit: FitTable | None = None
     costs: CostsTable | None = None
     design: DesignTable = Field(default_factory=DesignTable)
+    _choice: str = ""
+
+    def model_choice(self) -> list[str]:
+        """The line that says which model traywise chose, if it did."""
+        return [self._choice] * bool(self._choice)
 
     @model_validator(mode="before")
     @classmethod
@@ -146,4 +152,7 @@ class Case(KeyTable):
 
 
 def read_case(data: Mapping[str, Any]) -> Case:
-    return validate(Case, data)
+    data = with_model(data)
+    case = validate(Case, data)
+    case._choice = getattr(look_up(data, "thermo"), "line", "")
+    return case

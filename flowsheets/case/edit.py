@@ -6,6 +6,7 @@ from typing import Any
 from traywise.flowsheets.case.case import unit_table
 from traywise.flowsheets.case.costs import OUTPUTS
 from traywise.flowsheets.case.measures import measures_of, usual_measures
+from traywise.flowsheets.case.model_choice import with_model
 from traywise.flowsheets.case.pair_setting import with_pair
 from traywise.models.core.errors import InvalidInput, nearest
 from traywise.models.core.paths import Path, format_path, look_up
@@ -30,6 +31,7 @@ def with_setting(data: Mapping[str, Any], path: Path, value: Any) -> dict[str, A
     if head == "costs" and len(path) > 1 and path[1].casefold() in OUTPUTS:
         return _with_spec(data, path, value)
     if head == "thermo" and len(path) > 2 and path[1].casefold() == "pairs":
+        data = with_model(data)
         return _put(data, path[:2], with_pair(look_up(data, "thermo"), path, value))
     if head in TABLES:
         return _put(data, path, value)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from traywise.flowsheets.case.edit import with_setting
+from traywise.flowsheets.case.model_choice import with_model
 from traywise.models.core.paths import Path
 from traywise.models.schema.quantities import SI_UNITS, Quantity, from_si
 
@@ -13,6 +14,7 @@ STUDIES = ("design", "optimize", "sweep", "fit")
 
 def as_written(data: Mapping[str, Any], parameters: Mapping[Path, float | None]) -> dict[str, Any]:
     """The flowsheet alone, without its studies. It holds only what TOML and JSON can."""
+    data = with_model(data)
     for path, number in parameters.items():
         data = data if number is None else with_setting(data, path, number)
     tables: dict[str, Any] = _plain({k: v for k, v in data.items() if str(k).casefold() not in STUDIES})

@@ -16,6 +16,8 @@ from traywise.models.thermo.evidence.samples import Samples
 from traywise.models.thermo.evidence.substances import substances_of
 from traywise.models.thermo.mixture import Mixture
 
+_CO2 = "124-38-9"
+
 
 def find_doubts(mixture: Mixture, samples: Samples, warnings: list[str]) -> list[Doubt]:
     """What is too slight for a doubt is added to `warnings`."""
@@ -24,7 +26,30 @@ def find_doubts(mixture: Mixture, samples: Samples, warnings: list[str]) -> list
     with np.errstate(all="ignore"):
         if kinds is not None:
             found += data_doubts(mixture, kinds, samples) + model_doubts(mixture, kinds, samples)
+        if len(at := samples.liquids()):
+            found += mixture.range_doubts(at.T, at.x, at.places.tolist())
         return found + phase_doubts(mixture, kinds, samples, warnings)
+
+
+def kinetic_doubts(plant: Assembly) -> list[Doubt]:
+    """A doubt about the columns in which CO2 is at equilibrium with an amine that is too slow for that."""
+    solvent, names = plant.mixture.reactive, plant.mixture.names
+    if not (solvent and solvent.slow) or _CO2 not in (cas := substances_of(plant.mixture.components).cas):
+        return []
+    gas, slow = cas.index(_CO2), list(solvent.slow)
+    columns = [
+        name
+        for name, column in plant.columns.items()
+        if ("efficiency", names[gas]) not in column.given
+        if ((stages := column.values()).x[:, slow].sum(axis=1) * (stages.y[:, gas] > 1e-6)).max() > 0.005
+    ]
+    message = (
+        f"{names[gas]} reacts slowly with {names[slow[0]]}, so rates decide how much of it is absorbed or "
+        f"stripped. The stages of {', '.join(columns)} know only equilibrium, and may overstate that several "
+        f"times. Give {names[gas]} an efficiency of its own, fitted to the plant, as in efficiency = "
+        f"{{ {names[gas]} = 0.05 }}."
+    )
+    return [Doubt("model", message)] * bool(columns)
 
 
 def samples_of(plant: Assembly) -> Samples:

@@ -108,7 +108,11 @@ def start_circulation(plant: FlowsheetModel, makeup: Unit) -> None:
         and not given
         and all(names[i] in makeup.circulation for i in (*solvent.amines, solvent.water))
     ):
-        recipe = solvent.recipe(targets.get(("strength",), solvent.usual_strength), masses.tolist())
+        strengths = [
+            targets.get(("strength", names[i]), targets.get(("strength",), usual))
+            for i, usual in zip(solvent.amines, solvent.usual_strengths, strict=True)
+        ]
+        recipe = solvent.recipe(strengths, masses.tolist())
         moles = np.array([recipe.get(i, 0.0) for i in range(len(names))])
         z, basis = np.where(moles > 0, moles * masses / (moles @ masses), z), "mass_fractions"
     z = z / masses if basis == "mass_fractions" else z

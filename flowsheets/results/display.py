@@ -22,6 +22,7 @@ def display_units(plant: FlowsheetModel) -> dict[str, str]:
         "pressure_difference": "kPa",
         "surface_tension": "mN/m",
         "viscosity": "cP",
+        "water_content": "mg/Nm3",
         "energy_price": "US$/GJ",
         "mass_price": "US$/t",
     }

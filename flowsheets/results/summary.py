@@ -12,8 +12,17 @@ from traywise.flowsheets.solve.driver import Solution
 from traywise.flowsheets.solve.snapshot import Snapshot, take_snapshot
 from traywise.models.core.evaluate import Evaluator
 from traywise.models.core.paths import Path
-from traywise.models.stream.paths import BY_MASS, present, stream_paths, stream_quantity
-from traywise.models.stream.stream import THERMAL, State
+from traywise.models.stream.audit import split_of
+from traywise.models.stream.paths import (
+    BY_MASS,
+    OF_GAS,
+    OF_LIQUID,
+    present,
+    speciation,
+    stream_paths,
+    stream_quantity,
+)
+from traywise.models.stream.stream import State
 from traywise.models.units.unit import Unit
 
 RESULT_VERSION = 1
@@ -52,12 +61,16 @@ def _streams(plant: FlowsheetModel, snapshot: Snapshot) -> dict[str, Any]:
         z, fraction = present(plant.mixture, s.z).tolist(), min(max(s.vapor_fraction, 0.0), 1.0)
         states[name] = State(s.flow, z, s.temperature, s.pressure, s.enthalpy, fraction)
     fed = [sum(states[name].flow * states[name].z[i] for name in plant.feeds) for i in range(len(names))]
+    liquids = {name: _speciation(plant, name) for name in states}
 
     def number(name: str, path: Path) -> float | None:
         key, state = path[0], states[name]
+        if key in OF_LIQUID:
+            return liquids[name].get(path)
         if (
             (key in BY_MASS and masses is None)
-            or (key in THERMAL and key not in plant.streams[name].known)
+            or not plant.streams[name].has(key)
+            or (key in OF_GAS and state.vapor_fraction < 1 - 1e-6)
             or (key == "recovery" and not fed[names.index(path[1])])
             # A gas or wash water with a trace of amine has no loading to speak of.
             or (key in ("loading", "strength") and solvent and solvent.amine(state.z) < 1e-3)
@@ -69,6 +82,15 @@ def _streams(plant: FlowsheetModel, snapshot: Snapshot) -> dict[str, Any]:
 
     paths = stream_paths(plant.mixture)
     return {name: nested({path: number(name, path) for path in paths}) for name in states}
+
+
+def _speciation(plant: FlowsheetModel, name: str) -> dict[Path, float]:
+    """Empty for a stream without a liquid, or a model without ions."""
+    stream = plant.streams[name]
+    if not (plant.mixture.species_names() and stream.has("ph")):
+        return {}
+    vapor, x, _ = split_of(stream)
+    return speciation(State(1.0, x, stream.temperature.value), plant.mixture) if vapor < 1 - 1e-9 else {}
 
 
 def nested(values: Mapping[Path, Any]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from traywise.flowsheets.doubts.solution import find_doubts, samples_of
+from traywise.flowsheets.doubts.solution import find_doubts, kinetic_doubts, samples_of
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.models.core.evaluate import Evaluator
 from traywise.models.units.unit import Unit
@@ -13,8 +13,8 @@ def remarks(
 ) -> dict[str, Any]:
     """The `doubts` and `warnings` of a JSON result, for the solution that stands in the model."""
     mixture, samples, evaluator = plant.mixture, samples_of(plant), evaluator or Evaluator()
-    found, liquids = list(mixture.warnings), samples.liquids()
-    doubts = find_doubts(mixture, samples, found)
+    found, liquids = plant.case.model_choice() + mixture.warnings, samples.liquids()
+    doubts = find_doubts(mixture, samples, found) + kinetic_doubts(plant)
     found[:0] = [doubt.message for doubt in doubts]
     if len(liquids):
         found += mixture.range_warnings(liquids.T, liquids.P, liquids.x, liquids.places.tolist())

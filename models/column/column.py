@@ -9,6 +9,7 @@ from pyomo.core import Block, Constraint, Param, Var, value
 from traywise.models.column.config import ColumnConfig
 from traywise.models.column.stage import Stage, StageValues
 from traywise.models.flash import Flash
+from traywise.models.phases import Phases
 from traywise.models.stream.paths import present
 from traywise.models.stream.stream import State, Stream
 from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE
@@ -164,6 +165,8 @@ class Column(Unit):
         )
         if self.mixture.has_enthalpy:
             stream.define(enthalpy=state.enthalpy)
+        if phase == "liquid" and isinstance(place := (*stage.flashes(), stage)[0], Phases):
+            stream.state.liquid = place.liquid_arguments()
         stream.known -= {name for name in ("temperature", "pressure") if not self.has(name)}
         if not self.has("temperature") and self.config.energy == "isothermal":
             stream.known -= {"enthalpy"}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from pyomo.core import expr
+from pyomo.core import Expression, expr
 
 Array: TypeAlias = Any
 """Floats, or Pyomo expressions in an array of dtype object."""
@@ -45,6 +45,16 @@ exp = _Either(np.exp, expr.exp)
 log = _Either(np.log, expr.log)
 log10 = _Either(np.log10, expr.log10)
 sqrt = _Either(np.sqrt, expr.sqrt)
+
+
+def shared(a: Array) -> Array:
+    """`a`, marked as used many times, so that an NL file holds it once and does not spell it out in each."""
+    if not is_symbolic(a):
+        return a
+    if isinstance(a, np.ndarray):
+        return symbols(*map(shared, a.tolist()))
+    (named := Expression(expr=a)).construct()
+    return named
 
 
 def positive(a: Array) -> Array:

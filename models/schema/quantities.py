@@ -24,6 +24,7 @@ _NAMED = {
     "molar_enthalpy": ("J/mol", "kJ/mol", (-1, 1, 2, -2, 0)),
     "specific_energy": ("J/kg", "kJ/kg", (0, 0, 2, -2, 0)),
     "molar_mass": ("kg/mol", "g/mol", (-1, 1, 0, 0, 0)),
+    "water_content": ("kg/mol", "mg/Nm3", (-1, 1, 0, 0, 0)),
     "density": ("kg/m3", "kg/m3", (0, 1, -3, 0, 0)),
     "length": ("m", "m", (0, 0, 1, 0, 0)),
     "area": ("m2", "m2", (0, 0, 2, 0, 0)),

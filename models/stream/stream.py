@@ -32,6 +32,8 @@ class State:
     enthalpy: Any = None
     vapor_fraction: Any = None
     """May lie outside 0 to 1: it is the extended vapour fraction of a flash, or 1 - q."""
+    liquid: Any = None
+    """The temperature, composition and auxiliary unknowns of its liquid."""
 
     @property
     def flows(self) -> np.ndarray:
@@ -76,6 +78,13 @@ class Stream:
     def flows(self) -> Mapping[str, Any]:
         """Each component's flow in mol/s."""
         return MappingProxyType({name: self.flow * z for name, z in self.mole_fractions.items()})
+
+    def has(self, key: str) -> bool:
+        """Whether the model knows its quantity of that name."""
+        if key in ("ph", "species"):
+            return self.state.liquid is not None
+        needed = "pressure" if key == "water_dew_point" else key
+        return needed not in THERMAL or needed in self.known
 
     def define(self, **expressions: Any) -> None:
         """Set thermal quantities equal to expressions."""
@@ -128,6 +137,7 @@ class Stream:
         self.flash = Flash(
             block.flash, self.mixture, self.ln_z, block.temperature, block.pressure, block.vapor_fraction
         )
+        self.state.liquid = self.flash.liquid_arguments()
         if self.mixture.has_enthalpy:
             block.flash_enthalpy = Constraint(expr=(block.enthalpy - self.flash.enthalpy) / HEAT_SCALE == 0)
 

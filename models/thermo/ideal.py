@@ -11,9 +11,10 @@ from traywise.models.core.maths import Array, columns, is_symbolic, log, scalar
 from traywise.models.thermo.mixture import LN_K_LIMIT, Mixture
 from traywise.models.thermo.phase import Phase
 from traywise.models.thermo.pure.components import Components
+from traywise.models.thermo.pure.correlations import R
 from traywise.models.thermo.pure.properties import Enthalpies, Property
 from traywise.models.thermo.table import OnePhaseTable
-from traywise.models.thermo.vapor import IdealGas
+from traywise.models.thermo.vapor import DISSOLVED_VOLUME, build_gas
 
 KELVIN_PER_LN_K = 30.0
 """How fast K rises with T in models that do not say: about as for a real liquid."""
@@ -31,9 +32,26 @@ def ideal_fields(
     enthalpies = None
     if enthalpy:
         enthalpies = Enthalpies(components, [*table.noncondensable, *solutes], table.nonvolatile)
+
+    def volume_of(name: str) -> float:
+        """Rackett's estimate at 0.6 Tc serves where the databank has none."""
+        Tc, Pc = (components.constant(name, key) for key in ("critical_temperature", "critical_pressure"))
+        return (
+            DISSOLVED_VOLUME
+            if name in solutes
+            else components.known(name, "liquid_volume") or 0.09 * R * Tc / Pc
+        )
+
     return {
         "components": components,
-        "gas": IdealGas(enthalpies.vapor if enthalpies else ()),
+        "gas": build_gas(
+            table,
+            components,
+            enthalpies.vapor if enthalpies else (),
+            table.noncondensable,
+            table.nonvolatile,
+            volume_of,
+        ),
         "noncondensable": frozenset(table.noncondensable),
         "nonvolatile": frozenset(table.nonvolatile),
         "constants": table.named_constants(),

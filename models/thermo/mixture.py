@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from traywise.models.core.doubts import Doubt
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import Array, is_symbolic, scalar
 from traywise.models.registry import PROPERTY_MODELS, Registry
@@ -65,8 +66,11 @@ class Mixture(ABC):
     single_eos: bool = False
     """Whether one equation of state gives both phases, so that x = y solves the equilibrium too."""
     liquid_auxiliaries: int = 0
-    vapor_auxiliaries: int = 0
-    """The number of implicit unknowns of each phase."""
+    """The number of the liquid's implicit unknowns."""
+
+    @property
+    def vapor_auxiliaries(self) -> int:
+        return 1 if self.single_eos else self.gas.auxiliaries
 
     @classmethod
     @abstractmethod
@@ -100,11 +104,11 @@ class Mixture(ABC):
 
     def vapor(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Phase:
         """The vapour, with the same arguments as `liquid`."""
-        return self.gas.phase(T, P, y, self.constants)
+        return self.gas.phase(T, P, y, self.constants, auxiliary)
 
     def vapor_volume(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Array:
         """The vapour's molar volume in m3/mol, shape (..., 1)."""
-        return self.gas.volume(T, P)
+        return self.gas.volume(T, P, y, auxiliary)
 
     def molar_masses(self, look_up: bool = True) -> np.ndarray | None:
         """Molar masses in kg/mol. With `look_up` false, None unless all are known already."""
@@ -123,7 +127,23 @@ class Mixture(ABC):
 
     def in_real_liquid(self) -> set[str]:
         """The components for which the liquid is no ideal solution: by activity, Henry's law or reaction."""
-        return set(self.names) - self.noncondensable if self.reactive else set()
+        return set()
+
+    def speciated(self) -> set[str]:
+        """The components whose reactions in water the model has."""
+        return set()
+
+    def species_names(self) -> tuple[str, ...]:
+        """The ions and molecules in the liquid, if the model knows of any."""
+        return ()
+
+    def species(self, T: Array, x: Array, auxiliary: Array | None = None) -> tuple[Array, list[Array]]:
+        """The pH of a liquid, and the mol of each species for each kg of free water."""
+        raise NotImplementedError
+
+    def range_doubts(self, T: np.ndarray, x: np.ndarray, places: Sequence[str]) -> list[Doubt]:
+        """Doubts about liquids that lie outside the measurements behind the model."""
+        return []
 
     def second_liquid(self, T: Array, P: Array, x: Array) -> Second | None:
         """The test for a second liquid, on floats. None if the model can never split."""

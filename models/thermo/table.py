@@ -113,6 +113,8 @@ class ThermoTable(KeyTable):
     HAS_ENTHALPIES: ClassVar[bool] = True
     """False where they are there only if the user gives them, if at all."""
     IS_REACTIVE: ClassVar[bool] = False
+    FILE_KEY: ClassVar[str] = ""
+    """The key that names a file for the model to read."""
 
     model: str
     components: list[Annotated[str, Field(min_length=1, max_length=200)]] = Field(
@@ -151,7 +153,7 @@ class ThermoTable(KeyTable):
 
     def data_file(self) -> str | None:
         """The file that the model reads, if any."""
-        return None
+        return getattr(self, self.FILE_KEY, None)
 
 
 def unused(model: str, key: str, listing: str) -> str:

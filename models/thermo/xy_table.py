@@ -38,6 +38,7 @@ class XYTable(Mixture):
     class Table(ThermoTable):
         REFUSED_STATES = ("temperature",)
         HAS_ENTHALPIES = False
+        FILE_KEY = "table"
 
         table: str | None = None
 
@@ -48,9 +49,6 @@ class XYTable(Mixture):
             if not self.table:
                 raise Located(("table",), "missing. Name a CSV file with the columns x and y.")
             return self
-
-        def data_file(self) -> str | None:
-            return self.table
 
     volatility: Volatility
     span: tuple[float, float]

@@ -9,6 +9,7 @@ from traywise.models.core.errors import InvalidInput
 from traywise.models.economics.ledger import Ledger
 from traywise.models.phases import HEAT_SCALE
 from traywise.models.schema.inputs import match_keys, on_its_basis
+from traywise.models.schema.table import Located
 from traywise.models.stream.initialize import saturated, start_saturation, start_stream, state_of
 from traywise.models.stream.stream import State
 from traywise.models.units.feed_table import COMPOSITIONS, FeedTable
@@ -25,7 +26,8 @@ class Feed(Unit):
         table, mixture, self.stream = self.table, self.mixture, self.outlets[0]
         if table.strength is not None and not mixture.reactive:
             raise InvalidInput(
-                f'streams.{self.name}.strength: it needs model = "amine". Give mass_fractions.'
+                f'streams.{self.name}.strength: it needs an amine and model = "electrolyte". Give '
+                "mass_fractions."
             )
         match_keys(table.loading, mixture.acid_gases(), "an acid gas", ("streams", self.name, "loading"))
         # Between 0 and 1, q is the liquid fraction. Outside, it is defined by enthalpies.
@@ -55,7 +57,7 @@ class Feed(Unit):
     def _flows(self, masses: list[float]) -> list[Any]:
         given, names = self.given, self.mixture.names
         basis = next((path[0] for path in given if path[0] in COMPOSITIONS), None)
-        if basis is None and self.rest is None and ("strength",) not in given:
+        if basis is None and self.rest is None and self.table.strength is None:
             return [
                 given["mass_flows", name] / masses[i]
                 if ("mass_flows", name) in given
@@ -67,8 +69,8 @@ class Feed(Unit):
             shares[names.index(self.rest)] = 1.0 if basis == "mole_ratios" else 1 - sum(shares)
         if basis == "mass_fractions":
             shares = [share / mass for share, mass in zip(shares, masses, strict=True)]
-        if ("strength",) in given and self.mixture.reactive:
-            solvent = self.mixture.reactive.recipe(given["strength",], masses)
+        if self.table.strength is not None and self.mixture.reactive:
+            solvent = self.mixture.reactive.recipe(self._strengths(self.mixture.reactive.amines), masses)
             shares = [solvent.get(i, given.get(("loading", name), 0.0)) for i, name in enumerate(names)]
         if ("flow",) in given:
             per_share = given["flow",] / sum(shares)
@@ -77,6 +79,16 @@ class Feed(Unit):
                 share * mass for share, mass in zip(shares, masses, strict=True)
             )
         return [per_share * share for share in shares]
+
+    def _strengths(self, indices: tuple[int, ...]) -> list[Any]:
+        amines, where = [self.mixture.names[i] for i in indices], ("streams", self.name, "strength")
+        if ("strength",) not in self.given:
+            match_keys({path[0]: 0 for path in self.table.strength}, amines, "an amine", where)
+            return [self.given.get(("strength", name), 0.0) for name in amines]
+        if len(amines) > 1:
+            example = ", ".join(f'{name} = "20 wt%"' for name in amines[:2])
+            raise Located(where, f"a blend takes one for each amine, as in {{ {example} }}.")
+        return [self.given["strength",]]
 
     def _state(self, is_saturated: bool) -> None:
         stream, mixture = self.stream, self.mixture

@@ -33,7 +33,7 @@ class FeedTable(InputTable):
     mole_fractions: dict[str, Annotated[Any, _or_rest("mole_fractions")]] | None = None
     mass_fractions: dict[str, Annotated[Any, _or_rest("mass_fractions")]] | None = None
     mole_ratios: dict[str, Annotated[Any, _or_rest("mole_ratios")]] | None = None
-    strength: Annotated[Any, MEASURES["strength"]] = None
+    strength: Annotated[Any, replace(MEASURES["strength"], may_be_table=True)] = None
     loading: dict[str, Annotated[Any, MEASURES["loading"]]] = Field(default_factory=dict)
     temperature: Annotated[Any, MEASURES["temperature"]] = None
     vapor_fraction: Annotated[Any, MEASURES["vapor_fraction"]] = None
@@ -92,6 +92,14 @@ class FeedTable(InputTable):
         setattr(self, self.basis, match_keys(self.amounts, components, "a component", where))
         if self.flows is None and self.strength is None:
             self._check_shares(where)
+        if self.strength is not None and () not in self.strength:
+            where = ("streams", name, "strength")
+            named = match_keys(
+                {path[0]: v for path, v in self.strength.items()}, components, "a component", where
+            )
+            if not 0 < (whole := sum(getattr(v, "value", 1e-3) for v in named.values())) <= 0.9:
+                raise Located(where, f"they add up to {whole:.4g}. Name each amine, with at most 0.9 in all.")
+            self.strength = {(key,): value for key, value in named.items()}
 
     def check_state(self, name: str, thermo: ThermoTable) -> None:
         """Refuse a thermal state that the equilibrium model cannot turn into a q."""
@@ -103,9 +111,8 @@ class FeedTable(InputTable):
                 )
 
     def inputs(self) -> dict[Path, Setting]:
-        given: dict[Path, Any] = {
-            (key,): getattr(self, key) for key in ("flow", "strength", *STATES, "pressure")
-        }
+        given: dict[Path, Any] = {(key,): getattr(self, key) for key in ("flow", *STATES, "pressure")}
+        given |= {("strength", *path): value for path, value in (self.strength or {}).items()}
         given |= {(self.basis, name): amount for name, amount in self.amounts.items()}
         return {on_its_basis(path, v): v for path, v in given.items() if v is not None and v != REST}
 

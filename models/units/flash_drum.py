@@ -57,6 +57,7 @@ class FlashDrum(Heater):
                 enthalpy=enthalpy,
                 vapor_fraction=fraction,
             )
+        self.outlets[1].state.liquid = contents.state.liquid
 
     def _aim(self, options: StartOptions) -> dict[str, float]:
         asked = options.asked(self.name)

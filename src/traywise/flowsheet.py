@@ -94,7 +94,7 @@ class Flowsheet(Builder):
 
         keys = {"minimize": minimize, "maximize": maximize, "subject_to": subject_to, "vary": vary}
         with guarded(self._workspace) as workspace:
-            found = optimize(workspace, keys | {"enumerate": enumerate}, solver_of(self, solver))
+            found = optimize(workspace.settled(), keys | {"enumerate": enumerate}, solver_of(self, solver))
         return Result(found, self._workspace.folder, self._question("optimize", **keys, enumerate=enumerate))
 
     def sensitivities(
@@ -121,7 +121,7 @@ class Flowsheet(Builder):
         from traywise.flowsheets.studies.fit.study import fit
 
         with guarded(self._workspace) as workspace:
-            found = fit(workspace, data, vary, measured, solver_of(self, solver))
+            found = fit(workspace.settled(), data, vary, measured, solver_of(self, solver))
         is_file = isinstance(data, str | os.PathLike)
         runs = (
             None if data is None else os.path.abspath(os.path.expanduser(data)) if is_file else "a DataFrame"
@@ -136,7 +136,7 @@ class Flowsheet(Builder):
 
         with guarded(self._workspace) as workspace:
             workspace.warn_of_loss()
-            found = design(workspace.data, workspace.folder, solver_of(self, solver))
+            found = design(workspace.settled().data, workspace.folder, solver_of(self, solver))
         return Result(found, self._workspace.folder, self._question("design"))
 
     def sweep(

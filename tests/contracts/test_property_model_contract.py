@@ -19,7 +19,9 @@ from traywise.solvers.system import System
 R = 8.314462618
 PRESSURE = 2e5
 EMPIRICAL = {
-    "amine": "Its equilibrium constants stand in for activity coefficients, and come from no Gibbs energy.",
+    **dict.fromkeys(
+        ["amine", "electrolyte"], "Deshmukh and Mather's water activity is from no Gibbs energy."
+    ),
     "xy_table": "Measured points are used as they are.",
 }
 both_phases = pytest.mark.parametrize("phase", ["liquid", "vapor"])

@@ -124,7 +124,7 @@ def test_a_report_says_why_a_result_that_lost_its_table_has_no_diagrams(tmp_path
     Result.load(tmp_path / "saved.json").report(tmp_path / "r.html")
     text = Page((tmp_path / "r.html").read_text("utf-8")).text
     assert "Only the profiles are drawn" in text and "Profiles of c" in text
-    assert f"no file {tmp_path / 'vle.csv'}. Diagrams read the x-y table again" in text
+    assert f"no file {tmp_path / 'vle.csv'}. Diagrams read that file again" in text
 
 
 def test_a_report_says_why_a_sweep_is_not_drawn(tmp_path):

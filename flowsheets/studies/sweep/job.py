@@ -22,7 +22,7 @@ from traywise.solvers import ipopt
 from traywise.solvers.backends import Choice
 
 KEPT_MODELS = 2
-_XY_FILE = "xy_table.csv"
+_DATA_FILE = "thermo_data"
 
 
 def version() -> str:
@@ -33,7 +33,7 @@ def version() -> str:
 class Job:
     data: Mapping[str, Any]
     parameters: Mapping[Path, float | None]
-    xy_table: bytes | None
+    data_file: bytes | None
     """The one file that a case can need. A worker on another machine cannot open ours."""
     varied: Sequence[Varied]
     reports: Mapping[str, Formula]
@@ -57,9 +57,9 @@ def solve_chunk(job: Job, points: Sequence[Sequence[float]]) -> tuple[list[Row],
                 del _solvers[next(iter(_solvers))]
             _solvers[job.key] = _unpack(job)
         solver, began = _solvers[job.key], time.perf_counter()
-        if job.xy_table is not None:
+        if job.data_file is not None:
             solver.workspace.folder = pathlib.Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            (solver.workspace.folder / _XY_FILE).write_bytes(job.xy_table)
+            (solver.workspace.folder / _DATA_FILE).write_bytes(job.data_file)
         return [solver.solve(point) for point in points], time.perf_counter() - began
 
 
@@ -73,6 +73,6 @@ def _unpack(job: Job) -> PointSolver:
     if job.classes:
         extensions.unpack(job.classes)
     workspace = Workspace(job.data, pathlib.Path(), job.parameters)
-    if job.xy_table is not None:
-        workspace.set(("thermo", "table"), _XY_FILE)
+    if job.data_file is not None:
+        workspace.set(("thermo", workspace.case().thermo.FILE_KEY), _DATA_FILE)
     return PointSolver(workspace, job.varied, job.reports, job.backend)

@@ -54,7 +54,7 @@ class Study:
             [str(row.expr) for row in plant.added_rows()] + plant.added_names() if self.has_additions else []
         )
         text = json.dumps([job.version, _plain(job.data), self.results.headers, added], sort_keys=True)
-        digest = hashlib.sha256(text.encode() + (job.xy_table or b""))
+        digest = hashlib.sha256(text.encode() + (job.data_file or b""))
         for column in self.results.varied:
             digest.update(column.values.tobytes())
         return digest.hexdigest()
@@ -91,7 +91,7 @@ def read_study(workspace: Workspace, vary: Any, report: Any, cases: Any, backend
         warnings.filterwarnings("error", _ANEW)
         try:
             workspace, varied = _prepare(
-                workspace, columns, order, "sweep.vary" if cases is None else "sweep.cases"
+                workspace.settled(), columns, order, "sweep.vary" if cases is None else "sweep.cases"
             )
         except UserWarning as warning:
             if not str(warning).startswith(_ANEW):
@@ -104,14 +104,18 @@ def read_study(workspace: Workspace, vary: Any, report: Any, cases: Any, backend
     reports = {text: read_formula(plant, text, "sweep.report") for text in texts if text not in names}
     if len(order) * (len(names) + len(reports)) > MAX_CELLS:
         raise InvalidInput(f"sweep: the table would pass the limit of {MAX_CELLS:,} numbers. Report less.")
-    xy_file = workspace.folder / file if (file := plant.case.thermo.data_file()) else None
-    xy_table = xy_file.expanduser().read_bytes() if xy_file else None
+    data_file = workspace.folder / file if (file := plant.case.thermo.data_file()) else None
+    contents = data_file.expanduser().read_bytes() if data_file else None
     return Study(
         workspace,
-        Job(workspace.data, workspace.parameters, xy_table, varied, reports, backend),
+        Job(workspace.data, workspace.parameters, contents, varied, reports, backend),
         Results(columns, list(reports), _display(plant, columns, reports)),
         order,
-        [pathlib.Path(file).expanduser() for file in (cases, xy_file) if isinstance(file, str | os.PathLike)],
+        [
+            pathlib.Path(file).expanduser()
+            for file in (cases, data_file)
+            if isinstance(file, str | os.PathLike)
+        ],
         has_additions,
     )
 

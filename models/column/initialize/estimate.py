@@ -105,6 +105,10 @@ def _sum_rates(column: Column, profile: Profile, options: StartOptions) -> None:
     profile.balance_flows(energy=False)
     liquid = min(_inlet_states(column), key=lambda state: state.vapor_fraction)
     profile.x = np.tile(liquid.z, (len(profile.P), 1))
+    if options.is_flat and mixture.species_names():
+        # Fresh reagent would take up any amount of gas, so begin from what it really can.
+        split = flash.flash_at_temperature(mixture, z, float(profile.P.mean()), _temperature(column))
+        profile.x = np.tile(split.x, (len(profile.P), 1))
     ln_k = mixture.ln_k_estimate(profile.T, profile.P, profile.x)
     least = np.inf
     for _ in range(1 if options.is_flat else SWEEPS):

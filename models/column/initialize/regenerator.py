@@ -37,7 +37,11 @@ def start_regenerator(column: Column, profile: Profile, options: StartOptions) -
     solvent = mixture.reactive
     assert solvent is not None
     amine, water = solvent.amine(fed), solvent.water
-    lean = np.where([name in mixture.noncondensable for name in mixture.names], 1e-30 * fed, fed)
+    is_inert = [
+        name in mixture.dissolved_gases() - {*mixture.acid_gases(), *mixture.nonvolatile}
+        for name in mixture.names
+    ]
+    lean = np.where(is_inert, 1e-30 * fed, fed)
     for i, loading in lean_loadings(mixture, options).items():
         lean[i] = min(loading * amine, 0.8 * fed[i])
     gas = np.maximum(fed - lean, 1e-6 * fed)
@@ -78,7 +82,5 @@ def start_regenerator(column: Column, profile: Profile, options: StartOptions) -
     # What hardly affects the equilibrium follows from its own balances.
     x, y = profile.balance_components(np.exp(mixture.ln_k(profile.T, profile.P, profile.x, profile.y)))
     follows = np.zeros(x.shape, dtype=bool)
-    follows[:, [name in mixture.noncondensable for name in mixture.names]] = follows[
-        :first, solvent.amines
-    ] = True
+    follows[:, is_inert] = follows[:first, solvent.amines] = True
     profile.x, profile.y = np.where(follows, x, profile.x), np.where(follows, y, profile.y)

@@ -122,7 +122,7 @@ class PropertyModel(IdealSolution):
 
     def vapor_volume(self, T: Array, P: Array, y: Array, auxiliary: Array | None = None) -> Array:
         high, low = (self._coefficients(self.ln_phi, T, P * (1 + step), y) for step in (_STEP, -_STEP))
-        return self.gas.volume(T, P) * (1 + total(y * (high - low)) / (2 * _STEP))
+        return self.gas.volume(T, P, y) * (1 + total(y * (high - low)) / (2 * _STEP))
 
     def ln_k(self, T: Array, P: Array, x: Array, y: Array) -> Array:
         return self.ln_k_estimate(T, P, x) - self._coefficients(self.ln_phi, T, P, y)

@@ -35,6 +35,7 @@ _AS_LIQUIDS = {
     "7439-90-9": (65.0, 13.1),  # krypton
     "74-85-1": (65.0, 13.5),  # ethylene
     "74-84-0": (70.0, 13.5),  # ethane
+    "7783-06-4": (44.0, 15.0),  # hydrogen sulfide
     "7782-50-5": (74.0, 17.8),  # chlorine
 }
 """Volume (cm3/mol) and solubility parameter (MPa**0.5) of each gas as a liquid.
@@ -47,6 +48,14 @@ _MOST_COHESIVE = 20.5
 """MPa**0.5, with no source. Hydrogen bonds raise a solvent's solubility parameter, but hardly repel a gas."""
 
 
+def undissolved(share: Array) -> Array:
+    """What ln H gains where gases are this share of a liquid, so that they condense only into a solvent.
+
+    It is 1e-9 at a share of 0.3, and 2e-5 at 0.5.
+    """
+    return 20.0 * share**20
+
+
 @dataclass(frozen=True)
 class Solubility:
     """ln(H / Pa) = a + b/T + c ln T in one solvent, from `low` to `high` K."""
@@ -56,6 +65,10 @@ class Solubility:
     c: float
     low: float
     high: float
+    margules: float = 0.0
+    """ln H gains this times (1 - x)**2 - 1, for a gas that is far from dilute."""
+    source: str = ""
+    """Of the measurements. An estimate has none."""
 
     def ln_h(self, T: np.ndarray) -> np.ndarray:
         return np.asarray(self.a + self.b / T + self.c * np.log(T))
@@ -81,6 +94,11 @@ class HenrySolute:
             return value, (colder - warmer) * T / 4e-4
         a, b, c = (self._mean(key, shares) for key in "abc")
         return (a + b / T, b) if is_zero(c) else (a + b / T + c * log(T), b - c * T)
+
+    def crowding(self, shares: Sequence[Array], x: Array) -> Array:
+        """What ln H gains from the gas's own mole fraction."""
+        margules = self._mean("margules", shares) if self.solvents else 0.0
+        return 0.0 if is_zero(margules) else margules * x * (x - 2)
 
     def _mean(self, key: str, shares: Sequence[Array]) -> Array:
         values = [getattr(solubility, key) for solubility in self.solvents.values()]
@@ -110,6 +128,20 @@ class HenrySolute:
         return lines
 
 
+_MEASURED = {
+    ("124-38-9", "67-56-1"): Solubility(
+        15.0909 + math.log(1e3),
+        -1611.0,
+        0.0,
+        258.0,
+        323.0,
+        0.94,
+        "fitted to Höhler (2018), Xie (2005) and Wu (2019)",
+    )
+}
+"""CO2 in methanol, up to 47 mol %."""
+
+
 def find_solute(components: Components, name: str, solvents: Sequence[str]) -> HenrySolute:
     if formula := components.given[name].formulas.get("henry_constant"):
         components.sources[f"{name}: Henry's constant"] = "given"
@@ -124,6 +156,8 @@ def find_solute(components: Components, name: str, solvents: Sequence[str]) -> H
 
 def known_solubility(gas: Record, liquid: Record) -> Solubility | None:
     """From measurements in water, and by an estimate in another liquid."""
+    if measured := _MEASURED.get((gas["cas"], liquid["cas"])):
+        return measured
     if liquid["cas"] != WATER:
         return _prausnitz_shair(gas, liquid)
     found = _CORRECTED.get(gas["cas"]) or cached(
@@ -137,7 +171,9 @@ def _solubility(components: Components, name: str, solvent: str) -> Solubility:
     key, what = f"{name} / {solvent}: Henry's constant", f"Henry's constant of {name} in {solvent}"
     fix = f"Give henry_constant under [thermo.data.{name}]"
     if gas and liquid and (found := known_solubility(gas, liquid)):
-        if liquid["cas"] == WATER:
+        if found.source:
+            components.sources[key] = found.source
+        elif liquid["cas"] == WATER:
             is_corrected = gas["cas"] in _CORRECTED
             components.sources[key] = (
                 "Edwards et al. (1978)" if is_corrected else "Sander's compilation, from thermo"
@@ -176,10 +212,15 @@ def _in_water(cas: str) -> list[float] | None:
 def _prausnitz_shair(gas: dict[str, Any], liquid: dict[str, Any]) -> Solubility | None:
     """The gas as a liquid of fugacity f(T/Tc) Pc, in regular solution."""
     heat, volume = liquid["heat_of_vaporization"], liquid["liquid_volume"]
-    if gas["cas"] not in _AS_LIQUIDS or not (heat and volume):
+    if gas["cas"] not in _AS_LIQUIDS:
         return None
-    T = min(_ROOM, 0.7 * heat["coefficients"][0])  # Where the volume was taken.
-    cohesion = math.sqrt((Correlation.from_record(heat)(T) - R * T) / volume / 1e6)
+    if heat and volume:
+        T = min(_ROOM, 0.7 * heat["coefficients"][0])  # Where the volume was taken.
+        cohesion = math.sqrt((Correlation.from_record(heat)(T) - R * T) / volume / 1e6)
+    elif "hydroxyl" in liquid["groups"] and liquid["molar_mass"] < 0.2:
+        cohesion = _MOST_COHESIVE
+    else:
+        return None
     size, own = _AS_LIQUIDS[gas["cas"]]
     Tc, Pc = gas["critical_temperature"], gas["critical_pressure"]
     a = math.log(Pc) + 7.224 + 2.598 * math.log(Tc)

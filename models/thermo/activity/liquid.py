@@ -1,4 +1,4 @@
-"""An ideal gas over a real solution: K = gamma Psat / P for solvents, and H / P for dissolved gases."""
+"""A real solution. Under an ideal gas, K = gamma Psat / P for solvents, and H / P for dissolved gases."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from traywise.models.core.maths import Array, columns, is_symbolic, is_zero, scalar, total
-from traywise.models.thermo.activity.henry import HenrySolute
+from traywise.models.core.maths import Array, columns, is_symbolic, is_zero, parts, scalar, total
+from traywise.models.thermo.activity.henry import HenrySolute, undissolved
 from traywise.models.thermo.activity.solvent import Solvent
 from traywise.models.thermo.activity.stability import Second
 from traywise.models.thermo.ideal import IdealSolution
@@ -17,11 +17,6 @@ from traywise.models.thermo.pure.correlations import R
 
 _TRACE = 1e-200
 """Added to numeric mole fractions, so that a liquid without any solvent still has a composition."""
-_NO_SOLVENT, _STEEPNESS = 20.0, 20
-"""ln H gains 20 s**20, where s is the gases' share of the liquid, so that they condense only into a solvent.
-
-That is 1e-9 at a share of 0.3, and 2e-5 at 0.5.
-"""
 _DILUTE = 0.1
 """The mole fraction up to which Henry's law is trusted."""
 
@@ -68,28 +63,46 @@ class ActivityLiquid(IdealSolution):
             if slope is not None:
                 enthalpy = scalar(share * slope)
         gases = total(x[..., [self.names.index(name) for name in self.solutes]]) if self.solutes else 0.0
-        undissolved = _NO_SOLVENT * scalar(gases / (gases + share)) ** _STEEPNESS
+        dry = undissolved(scalar(gases / (gases + share)))
         for name, solute in self.solutes.items():
             i = self.names.index(name)
             shares = [scalar(fractions[..., j : j + 1]) for j in range(len(self.solvents))]
             ln_henry, slope = solute(scalar(T), shares, self.constants, heat)
-            change[..., i : i + 1] = columns([ln_henry + undissolved], [0])
+            change[..., i : i + 1] = columns(
+                [ln_henry + dry + solute.crowding(shares, scalar(x[..., i : i + 1]))], [0]
+            )
             if heat and not is_zero(slope):
                 enthalpy = enthalpy + scalar(x[..., i : i + 1]) * slope
         return change, enthalpy
 
     def liquid(self, T: Array, P: Array, x: Array, auxiliary: Array | None = None) -> Phase:
-        ideal = super().liquid(T, P, x)
-        if self._is_ideal:
-            return ideal
-        change, heat = self._departure(T, x, self.has_enthalpy)
-        enthalpy = None if ideal.enthalpy is None else ideal.enthalpy + columns([R * heat], [0])
-        return Phase(ideal.ln_phi + change, enthalpy)
+        phase = super().liquid(T, P, x)
+        if not self._is_ideal:
+            change, heat = self._departure(T, x, self.has_enthalpy)
+            enthalpy = None if phase.enthalpy is None else phase.enthalpy + columns([R * heat], [0])
+            phase = Phase(phase.ln_phi + change, enthalpy)
+        return self._beneath_gas(phase, T, P, x)
+
+    def _beneath_gas(self, phase: Phase, T: Array, P: Array, x: Array) -> Phase:
+        if not self.gas.auxiliaries:
+            return phase
+        pressures = parts(self.vapor_pressures(T, 0.0, self.constants))
+        boiling = {
+            i: ln for i, ln in enumerate(pressures) if not isinstance(self.vapor_pressures.items[i], float)
+        }
+        return self.gas.beneath(phase, T, P, parts(x), boiling)
 
     def ln_k(self, T: Array, P: Array, x: Array, y: Array) -> Array:
-        if self._is_ideal:
-            return super().ln_k(T, P, x, y)
-        return self._ln_k(T, P) + self._departure(T, x, False)[0]
+        ln_k = self.ln_k_estimate(T, P, x)
+        if not self.gas.auxiliaries:
+            return ln_k
+        return self._beneath_gas(Phase(ln_k), T, P, x).ln_phi - self.gas.ln_phi(T, P, y)
+
+    def ln_k_estimate(self, T: Array, P: Array, x: Array) -> Array:
+        """Under an ideal gas."""
+        return (
+            super().ln_k(T, P, x, x) if self._is_ideal else self._ln_k(T, P) + self._departure(T, x, False)[0]
+        )
 
     def dissolved_gases(self) -> set[str]:
         return super().dissolved_gases() | set(self.solutes)
@@ -120,7 +133,7 @@ class ActivityLiquid(IdealSolution):
         for name, solute in self.solutes.items():
             dissolved = x[:, self.names.index(name)]
             lines += solute.range_warnings(name, T, fractions, places)
-            if dissolved.max() > _DILUTE:
+            if dissolved.max() > (0.47 if any(s.margules for s in solute.solvents.values()) else _DILUTE):
                 lines.append(
                     f"Henry's law is for dilute solutions, but {name} makes up {100 * dissolved.max():.3g} "
                     f"mol % of the liquid at {places[dissolved.argmax()]}."

@@ -1,16 +1,14 @@
 """The models `raoult`, `nrtl`, `wilson`, `uniquac` and `unifac`, each with Henry's law for gases."""
 
 import pathlib
-from typing import Any, ClassVar, Self
-
-from pydantic import Field, model_validator
+from typing import Any, ClassVar
 
 from traywise.models.registry import register
-from traywise.models.schema.table import Located, Words
 from traywise.models.thermo.activity import excess
 from traywise.models.thermo.activity.henry import find_solute
 from traywise.models.thermo.activity.liquid import ActivityLiquid
 from traywise.models.thermo.activity.solvent import find_solvent
+from traywise.models.thermo.activity.table import PAIR, ActivityTable, PairActivityTable, SolutionTable
 from traywise.models.thermo.ideal import (
     ideal_fields,
     vapor_pressures,
@@ -19,56 +17,8 @@ from traywise.models.thermo.mixture import Mixture
 from traywise.models.thermo.pure.components import Components
 from traywise.models.thermo.pure.user_formula import UserFormula
 from traywise.models.thermo.table import (
-    CRITICAL,
-    ENTHALPIES,
-    ConstantsTable,
-    OnePhaseTable,
-    PairsTable,
     ThermoTable,
 )
-
-_PURE = ("vapor_pressure", "henry_constant", *ENTHALPIES, *CRITICAL)
-_PAIR = ("aij", "aji", "bij", "bji")
-
-
-class SolutionTable(ConstantsTable, OnePhaseTable):
-    """`[thermo]` with a list of the gases that dissolve by Henry's law."""
-
-    DATA_KEYS: ClassVar[tuple[str, ...]] = _PURE
-
-    henry: Words = Field(default_factory=list)
-
-    @model_validator(mode="after")
-    def _check_henry(self) -> Self:
-        self.henry = self.spelt(self.henry, ("henry",))
-        for name in self.henry:
-            if kind := OnePhaseTable.listed_under(self, name):
-                raise Located(("henry",), f"{name!r} is {kind} too. Keep one.")
-        if self.henry and not set(self.components) - {*self.henry, *self.noncondensable}:
-            raise Located(("henry",), "Henry's law needs a solvent. Add one to the components.")
-        for name, data in self.data.items():
-            if data.vapor_pressure is not None and name in self.henry:
-                raise Located(("data", name, "vapor_pressure"), f"{name} is henry too. Remove one.")
-            if data.liquid_enthalpy is not None and name in self.henry:
-                problem = f"{name} follows Henry's law, which gives its heat of solution. Remove it."
-                raise Located(("data", name, "liquid_enthalpy"), problem)
-            if data.henry_constant is not None and name not in self.henry:
-                raise Located(("data", name, "henry_constant"), f"list {name} under thermo.henry too.")
-        return self
-
-    def listed_under(self, name: str) -> str | None:
-        return "henry" if name in self.henry else super().listed_under(name)
-
-
-class ActivityTable(SolutionTable):
-    DATA_KEYS: ClassVar[tuple[str, ...]] = (*_PURE, "unifac_groups")
-
-    heat_of_mixing: bool | None = None
-
-
-class PairActivityTable(PairsTable, ActivityTable):
-    PAIR_KEYS: ClassVar[tuple[str, ...]] = _PAIR
-    DATA_KEYS: ClassVar[tuple[str, ...]] = ActivityTable.DATA_KEYS
 
 
 @register
@@ -89,7 +39,9 @@ class Raoult(ActivityLiquid):
         solvent = None
         if cls.equation is not None:
             pairs = {pair.names: pair.numbers() for pair in table.pairs} if cls.equation.has_pairs else {}
-            solvent = find_solvent(cls.equation, components, liquids, table.nonvolatile, pairs)
+            solvent = find_solvent(
+                cls.equation, components, liquids, table.nonvolatile, pairs, table.vapor != "ideal"
+            )
         members = solvent.names if solvent else ()
         solvents = (*members, *(name for name in liquids if name not in members))
         solutes = {name: find_solute(components, name, solvents) for name in table.henry}
@@ -117,7 +69,7 @@ class NrtlLiquid(Raoult):
     equation = excess.Nrtl
 
     class Table(PairActivityTable):
-        PAIR_KEYS = (*_PAIR, "alpha")
+        PAIR_KEYS = (*PAIR, "alpha")
 
 
 @register

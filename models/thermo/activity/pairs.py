@@ -14,6 +14,7 @@ from traywise.models.core.maths import Array, is_symbolic
 from traywise.models.thermo.activity import groups as unifac
 from traywise.models.thermo.activity.excess import ExcessModel, Nrtl, Unifac, Uniquac, Wilson
 from traywise.models.thermo.activity.groups import NoParameters
+from traywise.models.thermo.activity.henry import WATER
 from traywise.models.thermo.pure.components import Components
 
 Pair: TypeAlias = dict[str, Array]
@@ -39,6 +40,40 @@ _BETTER: dict[tuple[Any, ...], float] = {
 
 These two are unconfirmed in any publication. docs/thermodynamics.md says what they were checked against.
 """
+
+
+_WITH_WATER = {
+    "112-27-6": (
+        (3.0375, -0.4955, -467.9, -319.3),
+        False,
+        "Parrish's correlation (1986), and dew and boiling points",
+    ),
+    "64-19-7": ((0.0, 0.0, 523.0, -166.2), True, "Chang (2005), with the acid's dimers"),
+}
+"""NRTL's pairs of water with TEG and acetic acid: whether each needs dimers, and what it is fitted to."""
+
+
+def has_own_pair(cas: str) -> bool:
+    """Whether we have fitted NRTL for it with water."""
+    return cas in _WITH_WATER
+
+
+def has_measured_pair(first: str, second: str) -> bool:
+    """Whether the databank has a sound NRTL pair for these CAS numbers."""
+    return bool((found := _from_databank(Nrtl, [first, second])) and found["plausible"])
+
+
+def own_pair(
+    kind: type[ExcessModel], components: Components, names: tuple[str, str], has_dimers: bool
+) -> Pair | None:
+    """A pair that was fitted for traywise, which comes before the databank's."""
+    cas = [(components.substance(name) or {"cas": ""})["cas"] for name in names] if kind is Nrtl else []
+    if WATER not in cas or not (found := _WITH_WATER.get(cas[cas[0] == WATER])) or found[1] > has_dimers:
+        return None
+    keys = _KEYS if cas[0] == WATER else ("aji", "aij", "bji", "bij")
+    pair = dict(zip(keys, found[0], strict=True)) | {"alpha": USUAL_ALPHA}
+    components.sources[f"{' / '.join(names)}: NRTL pair"] = f"{_listed(pair)}, fitted to {found[2]}"
+    return pair
 
 
 def checked_pair(kind: type[ExcessModel], names: Sequence[str], numbers: Mapping[str, Array]) -> Pair:

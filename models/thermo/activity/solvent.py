@@ -17,6 +17,7 @@ from traywise.models.thermo.activity.pairs import (
     checked_pair,
     find_pair,
     model_of,
+    own_pair,
     size_of,
 )
 from traywise.models.thermo.activity.stability import Second, second_liquid
@@ -92,6 +93,7 @@ def find_solvent(
     names: Sequence[str],
     nonvolatile: Collection[str],
     given: Pairs,
+    has_dimers: bool = False,
 ) -> Solvent | None:
     """None if fewer than two of `names` interact. A nonvolatile without parameters is left out."""
     if len(names) > MAX_SOLVENTS:
@@ -103,11 +105,11 @@ def find_solvent(
     paired = {name for pair in given for name in pair}
     optional = [name for name in names if name in nonvolatile and name not in paired]
     members = [name for name in names if name not in optional]
-    found = _solvent(kind, components, members, given)
+    found = _solvent(kind, components, members, given, has_dimers)
     for name in optional:
         warnings, sources = list(components.warnings), set(components.sources)
         try:
-            found = _solvent(kind, components, [n for n in names if n in (*members, name)], given)
+            found = _solvent(kind, components, [n for n in names if n in (*members, name)], given, has_dimers)
             members.append(name)
         except NoParameters:
             for key in components.sources.keys() - sources:
@@ -120,7 +122,7 @@ def find_solvent(
 
 
 def _solvent(
-    kind: type[ExcessModel], components: Components, names: list[str], given: Pairs
+    kind: type[ExcessModel], components: Components, names: list[str], given: Pairs, has_dimers: bool
 ) -> Solvent | None:
     if len(names) < 2:
         return None
@@ -140,7 +142,9 @@ def _solvent(
             components.sources[f"{' / '.join(both)}: {kind.label} pair"] = f"given{usual}"
         for both in combinations(names, 2):
             if both not in given and both[::-1] not in given:
-                pairs[both] = find_pair(kind, components, both)
+                pairs[both] = own_pair(kind, components, both, has_dimers) or find_pair(
+                    kind, components, both
+                )
         model = model_of(kind, names, pairs, sizes)
     return Solvent(kind, tuple(names), model, pairs, sizes, _coldest(model))
 

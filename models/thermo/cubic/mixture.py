@@ -62,7 +62,6 @@ class Cubic(Mixture):
             has_enthalpy=enthalpy,
             single_eos=True,
             liquid_auxiliaries=1,
-            vapor_auxiliaries=1,
             Tc=Tc,
             Pc=Pc,
             omega=omega,

@@ -10,7 +10,7 @@ from traywise.models.core.cache import cached
 from traywise.models.core.errors import InvalidInput
 from traywise.models.thermo.pure import databank
 from traywise.models.thermo.pure.components import Components
-from traywise.models.thermo.pure.databank import Record
+from traywise.models.thermo.pure.databank import Record, is_nonpolar
 
 _HYDROCARBON = r"C\d*H\d*"
 _NEIGHBOURS, _OUTLIER = 3, 0.2
@@ -64,6 +64,20 @@ def interactions(
 def known_kij(first: Record, second: Record) -> list[float] | None:
     """The kij to use and the one in the databank, which differ where that is an outlier."""
     return _databank().get(" ".join(sorted([first["cas"], second["cas"]])))
+
+
+def vapor_kij(first: Record, second: Record) -> float:
+    """The kij for a vapour beside another model's liquid. The databank's for polar pairs are for the liquid.
+
+    Those with water are rounded from Søreide and Whitson's (1992) for the gas phase, and unconfirmed.
+    """
+    if not (first and second):
+        return 0.0
+    for polar, other in ((first, second), (second, first)):
+        if not is_nonpolar(polar) and is_nonpolar(other):
+            soluble = {"CO2": 0.19, "H2S": 0.1}.get(other["formula"])
+            return (soluble or 0.5) if polar["formula"] == "H2O" else 0.05 if soluble else 0.15
+    return (known_kij(first, second) or [0.0])[0] if is_nonpolar(first) else 0.0
 
 
 @functools.cache

@@ -4,10 +4,11 @@ import numpy as np
 
 from traywise.models.core.doubts import Doubt
 from traywise.models.core.maths import total
+from traywise.models.thermo.evidence.choice import suited
 from traywise.models.thermo.evidence.opinion import NEARLY_IDEAL, Opinion, second_opinion
-from traywise.models.thermo.evidence.reactions import reaction_doubts
+from traywise.models.thermo.evidence.reactions import MEASURE_IT, reaction_doubts
 from traywise.models.thermo.evidence.samples import Samples
-from traywise.models.thermo.evidence.substances import Substances, as_toml
+from traywise.models.thermo.evidence.substances import Substances
 from traywise.models.thermo.mixture import Mixture
 from traywise.models.thermo.pure.correlations import R
 from traywise.models.thermo.table import CRITICAL
@@ -21,6 +22,7 @@ _LEAKS = 0.2
 """The share of a noncondensable that may dissolve, or of a nonvolatile that may evaporate, at one place."""
 _DEPARTURE = 250.0
 """J/mol."""
+_DENSE = 0.95
 _CLOSE = 0.05
 """By how much the ln of a relative volatility must be off, beside being off by a third of itself."""
 
@@ -30,14 +32,33 @@ def model_doubts(mixture: Mixture, kinds: Substances, samples: Samples) -> list[
         return []
     doubts, reacting = reaction_doubts(mixture, kinds, samples)
     found = _k_values(mixture, kinds, at, reacting) if len(at := samples.liquids()) else []
+    doubts += _dense_gas(mixture, samples.vapors())
     return doubts + (found or _gas_enthalpies(mixture, kinds, samples))
+
+
+def _dense_gas(mixture: Mixture, at: Samples) -> list[Doubt]:
+    """A doubt about a real vapour that is as dense as a liquid, as CO2 is in a pipeline."""
+    if not (mixture.gas.auxiliaries and len(at)):
+        return []
+    crowding = np.ravel(mixture.gas.crowding(at.T, at.P, at.y))
+    if not (is_dense := crowding > _DENSE).any():
+        return []
+    found = (
+        f"The vapour at {at.at(int(crowding.argmax()), is_dense)} is a dense fluid or a second liquid. What "
+        "dissolves from it may be off by a factor of two, and what it holds of the solvent by ten. Nothing "
+        f"that traywise has suits it. {MEASURE_IT}"
+    )
+    return [Doubt("model", found)]
 
 
 def _k_values(mixture: Mixture, kinds: Substances, at: Samples, reacting: set[int]) -> list[Doubt]:
     names, given = mixture.names, mixture.components.given
     modelled = np.array([name in mixture.in_real_liquid() for name in names])
+    is_real = bool(mixture.gas.auxiliaries)
     is_sound = (
-        not kinds.is_polar.any() if mixture.single_eos else modelled.all() and at.P.max() <= NEARLY_IDEAL
+        not kinds.is_polar.any()
+        if mixture.single_eos
+        else modelled.all() and (is_real or at.P.max() <= NEARLY_IDEAL)
     )
     if is_sound or not kinds.is_known.any():
         return []
@@ -56,7 +77,7 @@ def _k_values(mixture: Mixture, kinds: Substances, at: Samples, reacting: set[in
             or i in reacting
         ):
             judged[:, i] = np.nan
-    opinion = second_opinion(kinds, at, judged, modelled, mixture.single_eos)
+    opinion = second_opinion(kinds, at, judged, modelled, mixture.single_eos, is_real)
     listed = np.array([name in mixture.noncondensable | mixture.nonvolatile for name in names])
     weights = _weights(at, judged, opinion, listed)
     if not weights.any():
@@ -78,7 +99,7 @@ def _k_values(mixture: Mixture, kinds: Substances, at: Samples, reacting: set[in
         found += f"where {method} gives {theirs:.3g}."
     if others := [names[j] for j in np.flatnonzero(weights.any(axis=0)) if j != i]:
         found += f" It is off for {', '.join(others[:5])} too."
-    return [Doubt("model", f"{found} {_advice(mixture, kinds, at, method)}")]
+    return [Doubt("model", f"{found} {_advice(mixture, kinds, at)}")]
 
 
 def _vapor_share(at: Samples, ln_k: np.ndarray) -> np.ndarray:
@@ -134,15 +155,20 @@ def _close_boilers(
         f"{mixture.kind} gives {first} a volatility of {np.exp(ours[row]):.3g} relative to {second} at "
         f"{at.places[row]}, where {method} gives {np.exp(theirs[row]):.3g}, so the trays needed are far off."
     )
-    advice = (
-        'Write model = "nrtl" or "unifac".' if method == "UNIFAC" else _advice(mixture, kinds, at, method)
-    )
+    advice = _advice(mixture, kinds, at)
+    if method == "UNIFAC" and not kinds.is_polar.any():
+        advice = 'Write model = "nrtl" or "unifac".'
     return [Doubt("model", f"{found} {advice}")]
 
 
 def _gas_enthalpies(mixture: Mixture, kinds: Substances, samples: Samples) -> list[Doubt]:
     """A doubt if one gas is heated or let down between states whose departures from the ideal gas differ."""
-    if mixture.single_eos or not mixture.has_enthalpy or not len(samples) or samples.P.max() <= NEARLY_IDEAL:
+    if (
+        mixture.vapor_auxiliaries
+        or not mixture.has_enthalpy
+        or not len(samples)
+        or samples.P.max() <= NEARLY_IDEAL
+    ):
         return []
     (members, cubic), at = kinds.cubic, samples.where(samples.V > 9 * samples.L)
     if cubic is None or len(at) < 2:
@@ -160,15 +186,17 @@ def _gas_enthalpies(mixture: Mixture, kinds: Substances, samples: Samples) -> li
         "kJ/mol more "
         f"between {at.places[second]} and {at.places[first]}, which is some {gaps.max() / 40:.0f} K."
     )
-    return [Doubt("model", f'{found} Write model = "pr" for the gas, without henry and noncondensable.')]
+    return [Doubt("model", f"{found} {_advice(mixture, kinds, samples)}")]
 
 
-def _advice(mixture: Mixture, kinds: Substances, at: Samples, method: str) -> str:
-    keys = kinds.suited(mixture.names, float(np.median(at.T)))
-    if method == "a real gas" and keys["model"] != "pr":
-        return (
-            f"The model's vapour is an ideal gas, which it is not at {at.P.max() / 1e5:.3g} bar. "
-            'Give your own K-values, with model = "k_values".'
-        )
-    lists = ", in place of any henry and noncondensable that you have" * bool(mixture.dissolved_gases())
-    return f"Write {as_toml(keys)}{lists}."
+def _advice(mixture: Mixture, kinds: Substances, at: Samples) -> str:
+    choice = suited(kinds, mixture.names, float(np.median(at.T)), float(at.P.max()))
+    listed, real = mixture.dissolved_gases(), bool(mixture.gas.auxiliaries)
+    if not choice.suits or (
+        choice.keys["model"] == {"amine": "electrolyte"}.get(mixture.kind, mixture.kind)
+        and ("vapor" in choice.keys) <= real
+        and set(choice.keys.get("henry", ())) <= listed - mixture.noncondensable
+    ):
+        return f"Nothing that traywise has suits it better. {MEASURE_IT}"
+    lists = ", in place of any henry and noncondensable that you have" * bool(listed)
+    return f"Write {choice.as_toml()}{lists}. Leaving out model chooses the same."

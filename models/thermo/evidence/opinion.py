@@ -37,11 +37,12 @@ class Opinion:
 
 
 def second_opinion(
-    kinds: Substances, at: Samples, own: np.ndarray, modelled: np.ndarray, is_eos: bool
+    kinds: Substances, at: Samples, own: np.ndarray, modelled: np.ndarray, is_eos: bool, is_real: bool
 ) -> Opinion:
     """The range of each ln K in the liquids `at`. Each margin is about what its method can be off by.
 
     `own` is the model's ln K, and `modelled` says for which components it has a real liquid.
+    `is_real` says whether it has a real gas over that.
     """
     T, x, opinion = at.T, at.x, Opinion.none(at.x.shape)
     is_gas = kinds.gases(float(np.median(T)))
@@ -54,7 +55,7 @@ def second_opinion(
         open_ = open_ & ~(is_oily & kinds.is_nonpolar)
     pressure = _pressure_effect(kinds, at, is_gas) if at.P.max() > NEARLY_IDEAL else np.zeros(x.shape)
     doubt = 0.5 * np.abs(pressure)
-    opinion.add("a real gas", own + pressure, 0.25, modelled & (at.P > NEARLY_IDEAL))
+    opinion.add("a real gas", own + pressure, 0.25, modelled & (at.P > NEARLY_IDEAL) & (not is_real))
     if not open_.any():
         return opinion
 

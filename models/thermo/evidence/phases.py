@@ -52,7 +52,9 @@ def _second_liquid(
     ):
         return
     own, by = mixture.second_liquid(at.T, at.P, at.x), "The"
-    has_groups = kinds is not None and kinds.is_polar.any() and not (mixture.reactive or mixture.single_eos)
+    has_groups = (
+        kinds is not None and kinds.is_polar.any() and not (mixture.species_names() or mixture.single_eos)
+    )
     if own is None:
         if kinds is None or not has_groups:
             return
@@ -100,11 +102,11 @@ def _frozen(mixture: Mixture, kinds: Substances, at: Samples) -> Iterator[str]:
     """A pure solid forms where a component's activity passes its ideal solubility."""
     melting, gases = kinds.numbers("melting_point"), mixture.dissolved_gases()
     for i in np.flatnonzero(melting - _SUPERCOOLED > at.T.min()):
-        if mixture.names[i] in gases or (melting[i] > _SOLUTE and kinds.is_water.any()):
+        if mixture.names[i] in gases | mixture.speciated() or (melting[i] > _SOLUTE and kinds.is_water.any()):
             continue
         cold = at.where(melting[i] - _SUPERCOOLED > at.T)
         ln_activity = np.log(np.maximum(cold.x[:, i], 1e-300))
-        if not mixture.reactive:
+        if not mixture.species_names():
             pure = np.where(np.arange(len(melting)) == i, 1.0, 1e-30) + 0 * cold.x
             mixed, alone = (mixture.liquid(cold.T, cold.P, x).ln_phi[:, i] for x in (cold.x, pure))
             ln_activity += mixed - alone

@@ -6,9 +6,12 @@ import numpy as np
 
 from traywise.models.core.doubts import Doubt
 from traywise.models.core.maths import total
+from traywise.models.thermo.electrolyte.data import packaged
+from traywise.models.thermo.evidence.choice import suited
 from traywise.models.thermo.evidence.samples import Samples
 from traywise.models.thermo.evidence.substances import Substances
 from traywise.models.thermo.mixture import Mixture
+from traywise.models.thermo.vapor import dimer_constant, forms_dimers
 
 _STRONG_ACID, _STRONG_BASE = (-1, -3.0, 0.0), (1, 16.0, 0.0)
 _BY_FORMULA = {
@@ -17,6 +20,7 @@ _BY_FORMULA = {
     "O2S": (-1, 1.88, -900.0),
     "H3N": (1, 9.25, 2730.0),
     "CHN": (-1, 9.2, 2300.0),
+    "Cl2": (-1, 3.4, 0.0),
     "FH": (-1, 3.2, 0.0),
     "H3O4P": (-1, 2.1, 0.0),
     **dict.fromkeys(["ClH", "BrH", "HI", "HNO3", "H2O4S", "O3S", "ClHO4"], _STRONG_ACID),
@@ -34,6 +38,9 @@ _MOLES_OF_WATER = 55.5
 _BRINE = 0.05
 _MOSTLY = 0.5
 _FORMALDEHYDE = "50-00-0"
+MEASURE_IT = 'Give measured K-values with model = "k_values".'
+_NOTHING = f"No model of traywise describes that. {MEASURE_IT}"
+_OWN_REACTIONS = f'{_NOTHING} Or give the reactions in thermo.solvents, with model = "electrolyte".'
 
 
 def reaction_doubts(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[list[Doubt], set[int]]:
@@ -44,6 +51,18 @@ def reaction_doubts(mixture: Mixture, kinds: Substances, samples: Samples) -> tu
             doubts.append(Doubt("model", found[0]))
             reacting |= found[1]
     return doubts, reacting
+
+
+def _advice(mixture: Mixture, kinds: Substances, at: Samples, key: str, value: str) -> str:
+    """The model that would be chosen, if it has this key."""
+    choice = suited(
+        kinds, mixture.names, float(np.median(at.T)), float(at.P.max()), model=value * (key == "model")
+    )
+    return f"Write {choice.as_toml()}." if choice.keys.get(key) == value else _NOTHING
+
+
+def _has_data(kinds: Substances, i: int) -> bool:
+    return any(solute.cas == kinds.cas[i] for solute in packaged().solutes.values())
 
 
 def _volatile(mixture: Mixture, i: int) -> bool:
@@ -68,7 +87,8 @@ def _ions(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str, s
             or next(filter(None, map(_BY_GROUP.get, record["groups"])), None)
         )
     }
-    if mixture.reactive or not found or not kinds.is_water.any() or not len(at := _aqueous(kinds, samples)):
+    judged = [mixture.names[i] not in mixture.speciated() for i in found]
+    if not any(judged) or not kinds.is_water.any() or not len(at := _aqueous(kinds, samples)):
         return None
     members, (charges, pKa, slopes) = list(found), np.array(list(found.values())).T
     molal = _MOLES_OF_WATER * at.x[:, members] / total(at.x * kinds.is_water)
@@ -81,18 +101,20 @@ def _ions(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str, s
     counts = (dissolved >= 0.3 * dissolved.max(axis=0)) & (at.y[:, members] > 1e-7)
     # No constant or list of the user's allows for a strong acid, or for a reagent that the gas meets.
     meets = (molal > 1e-3) @ (charges[:, None] != charges) | ((charges < 0) & (pKa < 0))
-    shares = np.where(counts & (meets | [_volatile(mixture, i) for i in members]), molecules, 1.0)
+    shares = np.where(counts & judged & (meets | [_volatile(mixture, i) for i in members]), molecules, 1.0)
     if shares.min() > _MOSTLY:
         return None
     row, k = np.unravel_index(shares.argmin(), shares.shape)
     name, share = mixture.names[members[k]], shares[row, k]
     amount = "nearly all" if share < 0.005 else f"about {1 - share:.0%}"
+    has_data = all(_has_data(kinds, i) for j, i in enumerate(members) if j == k or molal[row, j] > 1e-3)
+    advice = _advice(mixture, kinds, at, "model", "electrolyte") if has_data else _OWN_REACTIONS
     factor = "over 200" if share < 0.005 else f"about {1 / share:.2g}"
     return (
         f"At {at.places[row]} the pH is about {round(_PH[level[row]])}, so {amount} of the dissolved {name} "
         "is ions, "
         f"which {mixture.kind} knows nothing of. Its K is too high by a factor of {factor}, and the heat of "
-        'reaction is missing. Give measured K-values with model = "k_values".',
+        f"reaction is missing. {advice}",
         {members[j] for j in np.flatnonzero(shares.min(axis=0) <= _MOSTLY)},
     )
 
@@ -100,17 +122,19 @@ def _ions(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str, s
 def _salt(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str, set[int]] | None:
     """Each ion lowers the water's vapour pressure, and in a strong solution by far more than its share."""
     salts = np.array([bool(re.search(r"Li|Na|K(?!r)|Mg|Ca", r.get("formula", ""))) for r in kinds.records])
-    if mixture.reactive or not salts.any() or not len(at := _aqueous(kinds, samples)):
+    salts &= [name not in mixture.speciated() for name in mixture.names]
+    if not salts.any() or not len(at := _aqueous(kinds, samples)):
         return None
     shares = total(at.x * salts)[:, 0]
     if shares[row := int(shares.argmax())] < _BRINE:
         return None
+    salt = int((at.x[row] * salts).argmax())
+    advice = _advice(mixture, kinds, at, "model", "electrolyte") if _has_data(kinds, salt) else _NOTHING
     return (
         f"The liquid at {at.places[row]} has {shares[row]:.0%} "
-        f"{mixture.names[int((at.x[row] * salts).argmax())]} by "
+        f"{mixture.names[salt]} by "
         f"moles, as ions, which {mixture.kind} knows nothing of. Water's K is too high by {shares[row]:.0%} "
-        "or more. "
-        'Give measured K-values with model = "k_values".',
+        f"or more. {advice}",
         set(),
     )
 
@@ -126,7 +150,7 @@ def _hydrate(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str
     return (
         f"In water, as at {at.places[at.x[:, i].argmax()]}, nearly all {mixture.names[i]} is its hydrate and "
         f"polymers, which {mixture.kind} knows nothing of. Its K may be off by orders of magnitude. "
-        'Give measured K-values with model = "k_values".',
+        f"{_NOTHING}",
         {i},
     )
 
@@ -136,22 +160,22 @@ def _dimers(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str,
     acids = [
         i
         for i, record in enumerate(kinds.records)
-        if (record.get("formula") == "FH" or "carboxyl" in record.get("groups", ()))
-        if record["molar_mass"] < 0.105 and _volatile(mixture, i)
+        if record.get("formula") == "FH" or (forms_dimers(record) and not mixture.gas.auxiliaries)
+        if _volatile(mixture, i)
     ]
     if not acids or not len(at := samples.vapors()):
         return None
     y = at.y[:, acids].sum(axis=1)
-    strength = 8 * np.exp(-17.374 + 7290 / at.T[:, 0]) * y * at.P[:, 0] / 1e5
+    strength = 8 * dimer_constant(at.T[:, 0]) * y * at.P[:, 0]
     paired = (1 - 2 / (1 + np.sqrt(1 + strength))) * (y > 0.02)
     if paired[row := int(paired.argmax())] < 0.3:
         return None
-    name = mixture.names[acids[int(at.y[row, acids].argmax())]]
+    name = mixture.names[acid := acids[int(at.y[row, acids].argmax())]]
     return (
         f"About {paired[row]:.0%} of the {name} in the vapour at {at.places[row]} is dimers or larger "
         f"clusters, which {mixture.kind} "
         "knows nothing of. Volatilities may be off by half, so that an azeotrope appears where there is "
         "none. "
-        'Give measured points with model = "xy_table", or K-values with "k_values".',
+        f"{_advice(mixture, kinds, at, 'vapor', 'pr') if forms_dimers(kinds.records[acid]) else _NOTHING}",
         set(acids),
     )

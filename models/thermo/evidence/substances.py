@@ -1,7 +1,6 @@
 """What kind of substance each component is, and the property model that suits them together."""
 
 import functools
-import json
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -13,20 +12,13 @@ from traywise.models.thermo.activity.excess import Unifac
 from traywise.models.thermo.activity.groups import assigned_groups, unifac_model
 from traywise.models.thermo.activity.henry import WATER, Solubility, known_solubility
 from traywise.models.thermo.cubic.mixture import PengRobinson
-from traywise.models.thermo.cubic.pairs import known_kij
+from traywise.models.thermo.cubic.pairs import known_kij, vapor_kij
 from traywise.models.thermo.pure import databank
 from traywise.models.thermo.pure.components import Components
 from traywise.models.thermo.pure.correlations import Correlation
 from traywise.models.thermo.pure.databank import Record
 from traywise.models.thermo.pure.properties import Property
 from traywise.models.thermo.table import CRITICAL
-
-_NONPOLAR = re.compile(
-    r"C\d*(H\d*)?(Br\d*)?(Cl\d*)?(F\d*)?(I\d*)?(S\d?)?|[HNOD]2|O3|He|Ne|Ar|Kr|Xe|Rn|CO2?|COS|H2S|N2O|NO|Cl2|F6S|"
-)
-"""Hydrocarbons with their halides and sulfides, and the light gases. Air has no formula."""
-_UNLIKE_KIJ = 0.5, 0.15
-"""For a nonpolar substance in a vapour with water, and with any other polar one. Both are rules of thumb."""
 
 
 class Substances:
@@ -37,7 +29,7 @@ class Substances:
         self.cas = [record.get("cas") for record in self.records]
         self.is_known = np.array([bool(record) for record in self.records])
         self.is_water = np.array([cas == WATER for cas in self.cas])
-        self.is_nonpolar = np.array([bool(r and _NONPOLAR.fullmatch(r["formula"])) for r in self.records])
+        self.is_nonpolar = np.array([bool(r and databank.is_nonpolar(r)) for r in self.records])
         self.is_hydrocarbon = np.array(
             [bool(r and re.fullmatch(r"C\d*H\d*", r["formula"])) for r in self.records]
         )
@@ -95,8 +87,10 @@ class Substances:
         kij = {}
         for a, i in enumerate(members):
             for b, j in enumerate(members[a + 1 :], a + 1):
-                usual = _UNLIKE_KIJ[not self.is_water[[i, j]].any()] * (self.is_polar[i] != self.is_polar[j])
-                kij[a, b] = (known_kij(self.records[i], self.records[j]) or (usual,))[0]
+                known = (
+                    known_kij(self.records[i], self.records[j]) if not self.is_water[[i, j]].any() else None
+                )
+                kij[a, b] = known[0] if known else vapor_kij(self.records[i], self.records[j])
         fields: dict[str, Any] = {
             "Tc": self.Tc[members],
             "Pc": self.Pc[members],
@@ -111,20 +105,6 @@ class Substances:
         is_lone[self.unifac[0]] = False
         return (0.95 * self.Tc < T) | (is_lone & (self.Tc < 450))
 
-    def suited(self, names: Sequence[str], T: float) -> dict[str, Any]:
-        """The keys of `[thermo]` for the model that suits these components near the temperature T."""
-        if not self.is_polar.any():
-            return {"model": "pr"}
-        is_gas = self.gases(T)
-        solvents = [r for r, gas in zip(self.records, is_gas, strict=True) if r and not gas]
-        keys: dict[str, Any] = {"model": "raoult"}
-        if len(solvents) > 1:
-            keys["model"] = "unifac" if set(np.flatnonzero(~is_gas)) <= set(self.unifac[0]) else "nrtl"
-        for i in np.flatnonzero(is_gas).tolist() if solvents else ():
-            dissolves = all(known_solubility(self.records[i], solvent) for solvent in solvents)
-            keys.setdefault("henry" if dissolves else "noncondensable", []).append(names[i])
-        return keys
-
 
 def substances_of(components: Components) -> Substances:
     return _substances(tuple((components.certain(name) or {}).get("asked") for name in components.names))
@@ -133,7 +113,3 @@ def substances_of(components: Components) -> Substances:
 @functools.lru_cache(maxsize=32)
 def _substances(names: tuple[str | None, ...]) -> Substances:
     return Substances([databank.substance(name) if name else None for name in names])
-
-
-def as_toml(keys: dict[str, Any]) -> str:
-    return " and ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items())

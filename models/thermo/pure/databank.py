@@ -1,6 +1,7 @@
 """Pure-component data from `chemicals` and `thermo`, as plain records that are cached on disk."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
@@ -14,7 +15,7 @@ from traywise.models.thermo.pure.vocabulary import AIR
 
 Record: TypeAlias = dict[str, Any]
 
-_LAYOUT = 3
+_LAYOUT = 4
 """Part of every cache key. Raise it when a record's content changes."""
 
 AIR_MAKEUP = {"7727-37-9": 0.7812, "7782-44-7": 0.2096, "7440-37-1": 0.0092}
@@ -31,6 +32,16 @@ def substance(name: str) -> Record | None:
     """
     found: Any = cached(f"substance-{_LAYOUT}-{name}", ["chemicals"], lambda: _substance(name))
     return found and found | {"asked": name}
+
+
+def is_nonpolar(found: Record) -> bool:
+    """Whether it is a hydrocarbon, a halide or sulfide of one, or a light gas. Air has no formula."""
+    organic = r"C\d*(H\d*)?(Br\d*)?(Cl\d*)?(F\d*)?(I\d*)?(S\d?)?"
+    return bool(
+        re.fullmatch(
+            rf"{organic}|[HNOD]2|O3|He|Ne|Ar|Kr|Xe|Rn|CO2?|COS|H2S|N2O|NO|Cl2|F6S|", found["formula"]
+        )
+    )
 
 
 def ideal_gas_enthalpy(found: Record) -> Record | None:
@@ -160,7 +171,7 @@ def _heats_of_vaporization(cas: str) -> Iterator[Record]:
 
 def _liquid_volume(cas: str, molar_mass: float) -> float | None:
     """m3/mol of saturated liquid at 298.15 K, or at 0.7 Tc if that is lower."""
-    from chemicals import dippr, volume
+    from chemicals import dippr, miscdata, volume
 
     for r in _rows(volume.rho_data_VDI_PPDS_2, cas):
         T = min(298.15, 0.7 * r.Tc)
@@ -169,6 +180,9 @@ def _liquid_volume(cas: str, molar_mass: float) -> float | None:
         return 1 / dippr.EQ105(min(298.15, 0.7 * r.C3), r.C1, r.C2, r.C3, r.C4)
     for r in _rows(volume.rho_data_CRC_inorg_l_const, cas):
         return r.Vm
+    for r in _rows(miscdata.CRC_organic_data, cas):
+        if r.Tm < 298.15 < r.Tb and r.rho > 0:
+            return molar_mass / 1000 / r.rho
     return None
 
 

@@ -93,10 +93,12 @@ class Explorer:
         return answer
 
     def case_file(self, mode: str, settings: Mapping[str, str]) -> str:
-        """TOML for the command `mode`. It works in any folder, since an x-y table gets its full path."""
+        """TOML for the command `mode`. It works in any folder, since a data file gets its full path."""
         data = self.data(mode, settings)
-        if table := read_case(data).thermo.data_file():
-            data = with_setting(data, ("thermo", "table"), str(pathlib.Path(self._workspace.folder, table)))
+        if file := (thermo := read_case(data).thermo).data_file():
+            data = with_setting(
+                data, ("thermo", thermo.FILE_KEY), str(pathlib.Path(self._workspace.folder, file))
+            )
         return f"# Run with: traywise {mode} FILE\n{tomli_w.dumps(data)}"
 
     def _answer(self, mode: str, data: Mapping[str, Any]) -> Response:

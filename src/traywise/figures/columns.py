@@ -31,9 +31,9 @@ def restored(result: Record) -> tuple[FlowsheetModel, Snapshot]:
         try:
             _RESTORED[result] = restore(result.data, result.folder)
         except InvalidInput as error:
-            if not str(error).startswith("thermo.table"):
+            if not str(error).startswith(("thermo.table", "thermo.solvents")):
                 raise
-            raise InvalidInput(f"{error} Diagrams read the x-y table again, so keep a copy there.") from None
+            raise InvalidInput(f"{error} Diagrams read that file again, so keep a copy there.") from None
     return _RESTORED[result]
 
 

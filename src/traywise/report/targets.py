@@ -9,7 +9,7 @@ from typing import Any
 from traywise.models.core.errors import InvalidInput
 
 SUFFIXES = {"report": (".html", ".htm"), "export": (".xlsx", ".csv")}
-_NAMED_FILES = (("thermo", "table"), ("sweep", "cases"), ("fit", "data"))
+_NAMED_FILES = (("thermo", "table"), ("thermo", "solvents"), ("sweep", "cases"), ("fit", "data"))
 
 
 def check_target(file: Any, what: str) -> Path:

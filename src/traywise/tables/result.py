@@ -15,13 +15,14 @@ Result: TypeAlias = Mapping[str, Any]
 
 _SPELLINGS = {
     "ua": "UA",
+    "ph": "pH",
     "hetp": "HETP",
     "kremser": "Kremser",
     "mccabe_thiele": "McCabe-Thiele",
     "ponchon_savarit": "Ponchon-Savarit",
     "fug": "Fenske-Underwood-Gilliland",
 }
-_RATIOS = {"strength": "kg/kg", "loading": "mol/mol"}
+_RATIOS = {"strength": "kg/kg", "loading": "mol/mol", "species": "mol/kg"}
 _DESIGN_LABELS = {
     "dilute": "dilute formulas",
     "stages": "equilibrium stages",

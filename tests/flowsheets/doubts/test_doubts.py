@@ -30,12 +30,12 @@ def doubted(sheet, kind):
 WET_AIR = {"noncondensable": ["air"]}
 UNSUITED = {
     "oxygen is 4e4 atm in water": (drum("raoult", {"O2": 1, "water": 9}, "25 C"), 'henry = ["O2"]'),
-    "a cubic dissolves too little": (drum("srk", {"H2S": 2, "water": 8}, "25 C"), 'henry = ["H2S"]'),
+    "a cubic dissolves too little": (drum("srk", {"H2S": 2, "water": 8}, "25 C"), "electrolyte"),
     "toluene's gamma is 1e4": (
         drum("raoult", {"toluene": 1e-4, "water": 9, "air": 1}, "25 C", **WET_AIR),
         "unifac",
     ),
-    "ethanol's gamma is 5": (drum("raoult", {"ethanol": 1, "water": 19}, 0.1), "unifac"),
+    "ethanol's gamma is 5": (drum("raoult", {"ethanol": 1, "water": 19}, 0.1), "nrtl"),
     "an azeotrope at 54 %": (drum("raoult", {"benzene": 7, "cyclohexane": 3}, 0.5), "volatility"),
     "a splitter's alpha is 1.1": (drum("raoult", {"propylene": 1, "propane": 1}, 0.5, "20 bar"), '"pr"'),
     "caustic takes CO2": (
@@ -139,9 +139,7 @@ def test_a_sound_case_is_quiet(name):
 def test_the_examples_are_quiet(name):
     sheet = Flowsheet.load(name)
     result = sheet.design() if 'trays = "free"' in examples.locate(name).read_text("utf-8") else sheet.solve()
-    # At 61 bar the fugacity coefficients of CO2 and H2S are about 0.7.
-    expected = ["model"] * (name == "gas_sweetening")
-    assert [doubt["kind"] for doubt in result.doubts] == expected
+    assert result.doubts == []
 
 
 @pytest.mark.parametrize("slip", SLIPS)

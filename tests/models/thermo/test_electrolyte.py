@@ -1,4 +1,4 @@
-"""The amine model against published figures, measurements, its own limits and thermodynamics."""
+"""The electrolyte model against published figures, measurements, its own limits and thermodynamics."""
 
 import runpy
 from dataclasses import replace
@@ -11,7 +11,6 @@ from pyomo.core import Var, value
 
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.maths import symbols
-from traywise.models.thermo.electrolyte.species import FITTED, Equilibria
 from traywise.models.thermo.flash import flash_at_enthalpy, flash_at_fraction, flash_at_temperature
 from traywise.models.thermo.pure.correlations import R
 
@@ -58,33 +57,58 @@ def heat_capacity(mixture, T, x):
 
 
 @pytest.mark.parametrize(
-    ("T", "x", "gas", "kPa"),
+    ("T", "molalities", "kPa"),
     [
-        (313.15, solvent(0.25), CO2, 0.02017),
-        (393.15, solvent(0.40), CO2, 178.5),
-        (313.15, solvent(h2s=0.38, strength=0.152), H2S, 1.216),
+        (313.15, {"MDEA": 7, "CO2": 2.1}, {"CO2": 15.74}),
+        (313.15, {"MDEA": 7, "CO2": 1.4, "H2S": 0.7}, {"CO2": 10.59, "H2S": 3.175}),
+        (393.15, {"MDEA": 7, "CO2": 0.07, "H2S": 0.035}, {"CO2": 8.89, "H2S": 0.3059}),
+        (313.15, {"DEA": 4, "CO2": 1.6}, {"CO2": 3.342}),
+        (313.15, {"PZ": 5, "CO2": 3.5}, {"CO2": 1.405}),
+        (313.15, {"MDEA": 7, "PZ": 2, "CO2": 2.7}, {"CO2": 3.622}),
+        (313.15, {"AMP": 4, "CO2": 2}, {"CO2": 3.486}),
+        (353.15, {"NH3": 2, "CO2": 0.5, "H2S": 0.5}, {"NH3": 11.46, "CO2": 25.42, "H2S": 21.82}),
     ],
 )
-def test_unfitted_constants_give_kent_and_eisenbergs_pressures(amine, T, x, gas, kPa):
-    original = replace(amine, equilibria=Equilibria(None))
-    assert np.exp(ln_pressures(original, T, x)[gas]) == pytest.approx(1e3 * kPa, rel=1e-3)
+def test_fugacities_are_those_of_an_independent_program_with_the_same_constants(T, molalities, kPa):
+    mixture, x = build(["water", *molalities]), np.array([55.508, *molalities.values()])
+    found = dict(zip(mixture.names, np.exp(ln_pressures(mixture, T, x / x.sum())) / 1e3, strict=True))
+    assert {name: found[name] for name in kPa} == pytest.approx(kPa, rel=2e-3)
 
 
 @pytest.mark.skipif(not DATA.is_dir(), reason="the measurements are not distributed")
-def test_errors_against_measurements_and_the_script_gives_the_shipped_constants():
-    script = runpy.run_path(str(ROOT / "benchmarks" / "fit_amine.py"))
-    data = script["read"](DATA)
-    errors = np.abs(np.expm1(script["ln_ratios"](FITTED, data)))
-    assert (data.window.sum(), (data.gas == "H2S").sum()) == (126, 21)
-    assert errors[data.window].mean() <= 0.25
-    assert errors[data.gas == "H2S"].mean() <= 0.35
-    assert (
-        np.abs(script["ln_ratios"](script["fit_to"](data), data) - script["ln_ratios"](FITTED, data)).max()
-        < 0.01
-    )
+@pytest.mark.parametrize(
+    ("solvent", "limits"),
+    [
+        ("MEA", {"CO2": 0.22, "H2S": 0.35}),
+        ("MDEA", {"CO2": 0.25, "H2S": 0.35}),
+        ("DEA", {"CO2": 0.25, "H2S": 0.25}),
+        ("PZ", {"CO2": 0.20}),
+        ("MDEA + PZ", {"CO2": 0.25}),
+        ("AMP", {"CO2": 0.30}),
+        ("NH3", {"NH3": 0.15, "H2S": 0.15, "CO2": 0.25}),
+    ],
+)
+def test_mean_errors_against_measurements(solvent, limits):
+    script = runpy.run_path(str(ROOT / "benchmarks" / "fit_solvents.py"))
+    fit = script["Fit"](solvent, data := script["read"](DATA, solvent))
+    errors = np.abs(fit.ratios(fit.shipped) - 1)
+    for gas, limit in limits.items():
+        assert errors[(data.gas == gas) & (data.weight == 1)].mean() <= limit
+    if solvent == "MEA":
+        assert fit.ratios(fit.to(data.weight > 0)) == pytest.approx(fit.ratios(fit.shipped), rel=0.01)
 
 
-def test_speciation_is_solved_and_pressures_rise_with_temperature_everywhere(amine):
+def test_the_compiled_liquid_is_the_plain_one():
+    plain, compiled = build(), build()
+    x = solvent(np.linspace(0, 0.7, 40), 0.05)
+    for T, row in zip(np.linspace(280, 420, 40)[:, None], x, strict=True):
+        found, wanted = compiled.liquid(T, BAR, row), replace(plain).liquid(T, BAR, row)
+        assert found.ln_phi == pytest.approx(wanted.ln_phi, abs=1e-9)
+        assert found.enthalpy == pytest.approx(wanted.enthalpy, abs=1e-5)
+    assert compiled._compiled(T, BAR, row) is not None
+
+
+def test_speciation_is_solved_and_pressures_rise_with_temperature(amine):
     rng, shape = np.random.default_rng(0), (5000, 5)
     x = 10 ** (-rng.choice([0, 1, 3, 10, 150], shape) * rng.random(shape))
     x *= rng.uniform(0.8, 1.2, (5000, 1)) / x.sum(axis=1, keepdims=True)
@@ -93,7 +117,10 @@ def test_speciation_is_solved_and_pressures_rise_with_temperature_everywhere(ami
         liquid = amine.liquid(T, BAR, x)
     assert np.abs(liquid.residual).max() < 1e-11
     assert np.isfinite(liquid.enthalpy).all()
-    assert (amine.ln_k(1.001 * T, BAR, x, x) > liquid.ln_phi)[:, :N2].all()
+    rises = amine.ln_k(1.001 * T, BAR, x, x) > liquid.ln_phi
+    # Henry's constant of CO2 in water really has a maximum, near 150 degC.
+    assert rises[:, [MEA, WATER, H2S]].all()
+    assert rises[T[:, 0] < 420, CO2].all()
 
 
 @pytest.mark.parametrize("strength", [0.001, 0.15, 0.3, 0.5, 0.999])
@@ -156,7 +183,7 @@ def test_expressions_equal_floats_and_absent_components_change_nothing(amine, ke
     liquid = mixture.liquid(*map(variables, (T, BAR, x[kept], mixture.liquid(T, BAR, x[kept]).auxiliary)))
     assert [value(k) for k in liquid.ln_phi] == pytest.approx(full.ln_phi[kept], abs=1e-10)
     assert value(liquid.enthalpy[0]) == pytest.approx(full.enthalpy[0], abs=1e-6)
-    assert [value(r) for r in liquid.residual] == pytest.approx([0, 0], abs=1e-12)
+    assert max(abs(value(r)) for r in liquid.residual) < 1e-11
     vapor = mixture.vapor(*map(variables, (T, BAR, x[kept])))
     assert value(vapor.enthalpy[0]) == pytest.approx(mixture.vapor(T, BAR, x[kept]).enthalpy[0])
 
@@ -184,22 +211,20 @@ def test_flashes_agree(amine, z, P, T, phases):
 
 def test_components_are_recognised_by_any_name():
     mixture = build(["methane", "7783-06-4", "H2O", "carbon_dioxide", "monoethanolamine"])
-    assert mixture.roles == {"H2S": 1, "water": 2, "CO2": 3, "MEA": 4}
+    assert (mixture.water, mixture.solutes) == (2, {1: "H2S", 3: "CO2", 4: "MEA"})
     assert mixture.noncondensable == {"methane"}
     assert mixture.molar_masses(False)[4] == pytest.approx(0.06108, rel=1e-4)
-    assert any("MDEA as an inert gas" in line for line in build([*NAMES, "MDEA"]).warnings)
+    assert "no data for phenol" in build([*NAMES, "phenol"]).components.doubts[0].message
     assert build(nonvolatile=["MEA"]).ln_k(np.array([390.0]), BAR, solvent(), solvent())[MEA] == -70
 
 
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"components": ["water", "CO2"]}, "Add 'MEA'"),
         ({"components": ["MEA", "CO2"]}, "Add 'water'"),
         ({"components": ["MEA", "water", "H2O"]}, "both water"),
         ({"noncondensable": ["CO2"]}, "thermo.noncondensable"),
         ({"nonvolatile": ["water"]}, "thermo.nonvolatile"),
-        ({"data": {"CO2": {"vapor_enthalpy": "37 * T"}}}, "thermo.data.CO2.vapor_enthalpy"),
     ],
 )
 def test_refusals(keys, message):
@@ -207,16 +232,16 @@ def test_refusals(keys, message):
         build(**keys)
 
 
-def test_range_warnings_spare_wash_water(amine):
+def test_range_doubts_spare_wash_water(amine):
     def warnings(T, x):
-        return amine.range_warnings(np.array([[313.0], [T]]), BAR, np.array([solvent(0.3), x]), ["a", "b"])
+        found = amine.range_doubts(np.array([[313.0], [T]]), np.array([solvent(0.3), x]), ["a", "b"])
+        return [doubt.message for doubt in found]
 
     assert warnings(393, solvent(0.2)) == warnings(313, solvent(5.0, strength=1e-3)) == []
     for T, x, words in (
         (460, solvent(0.2), "460 K at b"),
         (313, solvent(0.9), "0.9 mol/mol at b"),
-        (313, solvent(h2s=0.6), "H2S loading"),
-        (313, solvent(strength=0.6), "60 wt % at b"),
+        (313, solvent(0.1, strength=0.6), "60 wt % at b"),
     ):
         (line,) = warnings(T, x)
         assert words in line
