@@ -7,6 +7,7 @@ import argparse
 import os
 import time
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any
@@ -53,7 +54,7 @@ def build(seed: int, number: int) -> Flowsheet:
     return sheet
 
 
-def trial(seed: int, number: int) -> tuple[str, str, float]:
+def trial(build: Callable[[int, int], Flowsheet], seed: int, number: int) -> tuple[str, str, float]:
     """The status, the strategy or the message, and the seconds."""
     began = time.perf_counter()
     try:
@@ -63,15 +64,15 @@ def trial(seed: int, number: int) -> tuple[str, str, float]:
     return status, words, time.perf_counter() - began
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+def main(build: Callable[[int, int], Flowsheet], count: int, description: str) -> None:
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--seed", type=int, default=2026)
-    parser.add_argument("--count", type=int, default=100)
+    parser.add_argument("--count", type=int, default=count)
     parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
     trials = []
     with ProcessPoolExecutor(options.workers) as pool:
-        for number, found in enumerate(pool.map(partial(trial, options.seed), range(options.count))):
+        for number, found in enumerate(pool.map(partial(trial, build, options.seed), range(options.count))):
             trials.append(found)
             if found[0] != "solved":
                 print(number, *found[:2], flush=True)
@@ -81,4 +82,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(build, 100, __doc__)

@@ -5,20 +5,16 @@ python benchmarks/solvent_loops.py [--seed N] [--count N] [--workers N]
 Each plant is drawn so that it has an answer: it is rated, at a given circulation and duty.
 """
 
-import argparse
 import os
-import time
 import tomllib
-from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from typing import Any
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
+from loops import main
 from random_columns import Dice
 
-from traywise import Flowsheet, TraywiseError
+from traywise import Flowsheet
 from traywise.flowsheets.examples import locate
 
 AMINES = {
@@ -151,36 +147,5 @@ def build(seed: int, number: int) -> Flowsheet:
     return others[kind](dice) if kind in others else amine(dice, kind)
 
 
-def trial(seed: int, number: int) -> tuple[str, str, float]:
-    """The status, the strategy or the message, and the seconds."""
-    began = time.perf_counter()
-    try:
-        status, words = "solved", build(seed, number).solve(solver="bundled").to_dict()["solver"]["strategy"]
-    except TraywiseError as error:
-        status, words = error.status, str(error)
-    return status, words, time.perf_counter() - began
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=2026)
-    parser.add_argument("--count", type=int, default=200)
-    parser.add_argument("--workers", type=int, default=2)
-    options = parser.parse_args()
-    outcomes, strategies, seconds = Counter[str](), Counter[str](), Counter[str]()
-    with ProcessPoolExecutor(options.workers) as pool:
-        for number, (status, words, took) in enumerate(
-            pool.map(partial(trial, options.seed), range(options.count))
-        ):
-            outcomes[status] += 1
-            seconds[kind := KINDS[number % len(KINDS)]] += took * len(KINDS) / options.count
-            if status == "solved":
-                strategies[words] += 1
-            else:
-                print(number, kind, status, words, flush=True)
-    print("Outcomes:", dict(outcomes), "\nStrategies:", dict(strategies))
-    print("Mean seconds:", {kind: round(mean, 1) for kind, mean in seconds.items()})
-
-
 if __name__ == "__main__":
-    main()
+    main(build, 200, __doc__)

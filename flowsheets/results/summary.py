@@ -11,6 +11,7 @@ from traywise.flowsheets.shortcuts import shortcut_checks
 from traywise.flowsheets.solve.driver import Solution
 from traywise.flowsheets.solve.snapshot import Snapshot, take_snapshot
 from traywise.models.core.evaluate import Evaluator
+from traywise.models.core.findings import ABSENT
 from traywise.models.core.paths import Path
 from traywise.models.stream.audit import split_of
 from traywise.models.stream.paths import (
@@ -66,10 +67,12 @@ def _streams(plant: FlowsheetModel, snapshot: Snapshot) -> dict[str, Any]:
     def number(name: str, path: Path) -> float | None:
         key, state = path[0], states[name]
         if key in OF_LIQUID:
-            return liquids[name].get(path)
+            found = liquids[name].get(path)
+            return 0.0 if key == "species" and found is not None and found < ABSENT else found
         if (
             (key in BY_MASS and masses is None)
             or not plant.streams[name].has(key)
+            or (key == "water_dew_point" and not state.z[plant.mixture.gas.water])
             or (key in OF_GAS and state.vapor_fraction < 1 - 1e-6)
             or (key == "recovery" and not fed[names.index(path[1])])
             # A gas or wash water with a trace of amine has no loading to speak of.

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from traywise import Flowsheet, InvalidInput
+from traywise.tables.result import result_tables
 
 
 def cell(thermo, T, **amounts):
@@ -79,6 +80,21 @@ def test_ph_is_a_spec_and_the_species_keep_the_balances():
     assert species["Na+"] + species["H+"] == approx(species["HSO3-"] + 2 * species["SO3--"] + species["OH-"])
     sulfur = species["SO2"] + species["HSO3-"] + species["SO3--"]
     assert sulfur / species["Na+"] == approx(result["spent.flows.SO2"] / result["spent.flows.NaOH"])
+
+
+def test_species_are_printed_with_their_unit():
+    tables = {table.title: table for table in result_tables(in_water(HCl=0.01).solve().to_dict())}
+    chloride = next(row for row in tables["Species (mol/kg)"].rows if row[0] == "Cl-")
+    assert chloride[1] == approx(0.01, rel=1e-4)
+
+
+def test_a_gas_without_water_has_no_dew_point():
+    assert (
+        drum(["methane", "water"], [1, 0], 311, "60 bar")
+        .solve()
+        .to_dict()["streams"]["feed"]["water_dew_point"]
+        is None
+    )
 
 
 def test_water_in_methane_and_its_dew_point():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from amine_plants import duty_against_lean_loading
-from loops import trial
+from loops import build, trial
 
 from traywise import Flowsheet, Infeasible
 from traywise.flowsheets import examples
@@ -99,5 +99,5 @@ def test_too_few_trays_for_the_capture():
 # In the last two the rich solvent leaves the exchanger just at its bubble point.
 @pytest.mark.parametrize(("seed", "number"), [(1, 2), (1, 3), (11, 6), (11, 52)])
 def test_a_slice_of_the_loop_benchmark(seed, number):
-    status, words, _ = trial(seed, number)
+    status, words, _ = trial(build, seed, number)
     assert status == "solved", words

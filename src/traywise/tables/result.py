@@ -316,7 +316,7 @@ def _unit(result: Result, key: str, owner: str = "") -> str:
 
 def _convert(result: Result, key: str, value: Any, owner: str = "") -> Any:
     unit = _unit(result, key, owner)
-    if not unit or value is None or isinstance(value, str):
+    if not unit or key in _RATIOS or value is None or isinstance(value, str):
         return value
     shown, zero = (from_si(number, unit, dimension_of(result, key, owner)) for number in (value, 0.0))
     # A unit with an offset turns rounding noise into a number: 0 °C must not read 5.68434e-14.
