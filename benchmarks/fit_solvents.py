@@ -22,6 +22,7 @@ from scipy.optimize import least_squares
 from traywise import Flowsheet
 from traywise.models.thermo.build import build_mixture, read_thermo
 from traywise.models.thermo.flash import SMALLEST_FRACTION
+from traywise.models.thermo.vapor import IdealGas
 
 SCATTER = 0.2
 """In ln p, between laboratories. Larger misses count linearly, so that a stray point cannot pull far."""
@@ -109,7 +110,7 @@ class Fit:
         names = components(data)
         thermo = read_thermo({"model": "electrolyte", "components": names, "vapor": "pr"})
         real = build_mixture(thermo, enthalpy=False, folder=Path())
-        self.mixture = replace(real, gas=real.gas.ideal(), data=real.data.model_copy(deep=True))
+        self.mixture = replace(real, gas=IdealGas(), data=real.data.model_copy(deep=True))
         self.data, self.T = data, data[["T"]].to_numpy()
         self.x = data[names].to_numpy() / data[names].to_numpy().sum(axis=1, keepdims=True)
         self.at = np.arange(len(data)), np.array([names.index(gas) for gas in data.gas])

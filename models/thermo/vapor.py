@@ -79,9 +79,6 @@ class IdealGas:
         """On floats: its attraction over the most that a vapour can have. Past 1 it is like a liquid."""
         return 0.0 * T
 
-    def ideal(self) -> "IdealGas":
-        return IdealGas(self.enthalpies)
-
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RealGas(IdealGas):

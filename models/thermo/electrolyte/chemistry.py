@@ -10,7 +10,7 @@ import numpy as np
 
 from traywise.models.core.errors import InvalidInput, suggest
 from traywise.models.core.maths import Array, is_symbolic, scalar
-from traywise.models.thermo.electrolyte.data import Pair, Reaction, SolventData
+from traywise.models.thermo.electrolyte.data import Reaction, SolventData
 from traywise.models.thermo.pure.correlations import R
 
 WATER, PROTON = "H2O", "H+"
@@ -105,8 +105,7 @@ def check_usable(data: SolventData, own: SolventData) -> None:
             raise InvalidInput(
                 f"thermo.solvents: {name} takes part in no reaction. Add one under [[reactions]]."
             )
-    pairs: list[Pair] = own.pairs
-    for name in (name for pair in pairs for name in pair.species if name not in known):
+    for name in (name for pair in own.pairs for name in pair.species if name not in known):
         raise InvalidInput(
             f"thermo.solvents: a pair names {name!r}, which is no species. {suggest(name, known)}"
         )
@@ -119,10 +118,7 @@ def _parsed(reaction: Reaction) -> dict[str, float]:
         for term in side.split(" + "):
             number, _, name = term.strip().rpartition(" ")
             counts[name] += sign * int(number) if re.fullmatch(r"[1-9]", number) else sign * (not number)
-    charge = sum(
-        n * (len(name) - len(name.rstrip("+")) - len(name) + len(name.rstrip("-")))
-        for name, n in counts.items()
-    )
+    charge = sum(n * (len(name.rstrip("-")) - len(name.rstrip("+"))) for name, n in counts.items())
     if len(sides) != 2 or charge or not all(counts.values()):
         raise InvalidInput(
             f"thermo.solvents: {reaction.equation!r} is no reaction that keeps its charge. Write it like "

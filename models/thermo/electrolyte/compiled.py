@@ -47,7 +47,10 @@ class CompiledLiquid:
     def remember(self, x: np.ndarray, auxiliary: Array) -> None:
         own = (auxiliary - np.log(np.maximum(x, 1e-250)) @ self.takes.T).reshape(-1, len(self.takes))
         if len(own) <= MOST_ROWS and np.isfinite(own).all():
-            self._last[len(own)], self._last[1] = own, own[-1:]
+            self._keep(own)
+
+    def _keep(self, own: np.ndarray) -> None:
+        self._last[len(own)], self._last[1] = own, own[-1:]
 
     def __call__(self, T: Array, P: Array, x: np.ndarray) -> Phase | None:
         """None where it does not converge from there."""
@@ -68,8 +71,7 @@ class CompiledLiquid:
                 self._evaluate()
                 found[:] = self._out
             if (error := np.abs(residuals).max()) < 1e-12:
-                self._last[len(rows)] = self._last[1] = u - follows
-                self._last[1] = self._last[1][-1:]
+                self._keep(u - follows)
                 residual, ln_phi, heat = np.split(
                     out[:, count * count :].reshape(*shape, -1), [count, count + size], -1
                 )

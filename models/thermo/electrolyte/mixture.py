@@ -140,7 +140,7 @@ class Electrolyte(Mixture):
 
     @cached_property
     def _heats_of_vaporization(self) -> list[float]:
-        """Of the amines, at 25 degC, from the slopes of their vapour pressures."""
+        """Of the amines, from the slopes of their vapour pressures at 320 K."""
         cold, hot = (self.vapor_pressures(np.array([T]), 0.0, {}) for T in (320.0, 321.0))
         return list((R * 320 * 321 * (hot - cold)).tolist())
 

@@ -8,11 +8,10 @@ from traywise.models.core.maths import total
 from traywise.models.thermo.evidence.samples import Samples
 from traywise.models.thermo.evidence.substances import Substances
 from traywise.models.thermo.pure.correlations import R
+from traywise.models.thermo.vapor import DISSOLVED_VOLUME
 
 NEARLY_IDEAL = 3e5
 """Pa. Below it a vapour is taken for an ideal gas."""
-_DISSOLVED_VOLUME = 35e-6
-"""m3/mol, about that of a light gas in a liquid."""
 
 
 @dataclass
@@ -105,7 +104,7 @@ def _pressure_effect(kinds: Substances, at: Samples, is_gas: np.ndarray) -> np.n
     ln_phi_saturated = (
         (0.083 - 0.422 / Tr**1.6 + cubic.omega * (0.139 - 0.172 / Tr**4.2)) * saturated / Pc / Tr
     )
-    volumes = np.where(is_gas, _DISSOLVED_VOLUME, np.nan_to_num(kinds.numbers("liquid_volume")))[members]
+    volumes = np.where(is_gas, DISSOLVED_VOLUME, np.nan_to_num(kinds.numbers("liquid_volume")))[members]
     effect = ln_phi_saturated + volumes * (at.P - saturated) / RT - cubic.vapor(at.T, at.P, y).ln_phi
     is_sound = cubic.is_real(at.T, at.P, y, "vapor")[:, None] & (total(y) > 0.9) & (at.P > NEARLY_IDEAL)
     found[:, members] = np.nan_to_num(effect) * is_sound
