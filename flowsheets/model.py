@@ -33,7 +33,7 @@ from traywise.models.units.unit import Cut, Unit
 from traywise.solvers.problem import Problem
 from traywise.solvers.system import System
 from traywise.solvers.tape import UnsupportedModel
-from traywise.solvers.twins import build_twins, twins_in
+from traywise.solvers.twins import forget_twins, twins_in
 
 SIZES = (
     "sizing",
@@ -80,7 +80,7 @@ class FlowsheetModel(Assembly):
 
     def hand_over(self) -> None:
         """Note the model as it is, before the user gets hold of it."""
-        build_twins(self.model)
+        forget_twins(self.model)
         self.additions = self.additions or Additions(self.model, self._quantities, self.inputs.values())
 
     def without_bounds(self) -> Any:
@@ -90,7 +90,7 @@ class FlowsheetModel(Assembly):
     def changed_inputs(self) -> dict[Path, Setting]:
         """The inputs that the user has fixed or freed in the Pyomo model, against what the case says."""
         changed: dict[Path, Setting] = {}
-        for path, given in self.case.inputs().items() if self.additions else ():
+        for path, given in self.settings.items() if self.additions else ():
             variable, is_number = self.inputs[path], isinstance(given, Quantity)
             if variable.fixed and variable.value not in (None, getattr(given, "value", None)):
                 like = given if isinstance(given, Quantity) else self.measure(path).default(0.0)
@@ -113,9 +113,9 @@ class FlowsheetModel(Assembly):
             number = (parameters or {}).get(path)
             variable.fix(self._as_given.parameters()[path[1:]] if number is None else number)
         self.refresh_mixture()
-        self.case, self.free_inputs = case, []
+        self.case, self.settings, self.free_inputs = case, case.inputs(), []
         with self.without_bounds():
-            for path, given in case.inputs().items():
+            for path, given in self.settings.items():
                 variable = self.inputs[path]
                 if isinstance(given, Quantity):
                     variable.bounds = (None, None)
@@ -320,7 +320,7 @@ class FlowsheetModel(Assembly):
         blocks = [unit.block, *(stream.block for stream in unit.outlets)]
         held = set(map(id, [*unit.given.values(), *unit.held_alone()]))
         items = [item for block in blocks for item in block.component_data_objects((Var, Constraint))]
-        items += [row for twin in twins_in(unit.block) for rows in twin.rows.values() for row in rows]
+        items += [row for twin in twins_in(unit.block) for rows in twin.groups.values() for row in rows]
         return self.problem(item for item in items if id(item) not in held)
 
     @contextmanager

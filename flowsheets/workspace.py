@@ -78,18 +78,15 @@ class Workspace:
         return plant
 
     def solve(self, backend: Choice, effort: Effort = Effort.PROOF) -> Solution:
+        """A lopsided, tall column starts from a shorter one."""
         plant = self.plant()
-        if not ((was_warm := plant.is_warm) or plant.additions) and (shorter := shortened(self.data, plant)):
-            short = replace(self, data=shorter, built=None).plant()
-            with suppress(TraywiseError):
-                Solver(short, backend, Effort.APPROACH).run()
-                start_from(short, plant)
-        solution = Solver(plant, backend, effort).run()
-        return (
-            solution
-            if was_warm or solution.strategy != "warm start"
-            else replace(solution, strategy="continuation")
-        )
+        if plant.is_warm or plant.additions or not (shorter := shortened(self.data, plant)):
+            return Solver(plant, backend, effort).run()
+        short = replace(self, data=shorter, built=None).plant()
+        with suppress(TraywiseError):
+            Solver(short, backend, Effort.APPROACH).run()
+            start_from(short, plant)
+        return replace(Solver(plant, backend, effort).run(), strategy="continuation")
 
     def answer(self, backend: Choice) -> Solution:
         """As `solve`, with a look for other answers where they are likely.
@@ -99,7 +96,7 @@ class Workspace:
         began, plant = time.perf_counter(), self.plant()
         was_warm, solution = plant.is_warm, self.solve(backend)
         if ways := all_ways(plant) if solution.has_turned else likely_ways(plant):
-            found = find_answers(plant, solution, ways, backend)
+            found = find_answers(plant, solution, ways, backend, is_a_glance=solution.has_turned)
             stays = was_warm and solution.strategy == "warm start"
             solution = adopt(plant, found[0] if stays else preferred(found), found)
         return replace(solution, seconds=time.perf_counter() - began)

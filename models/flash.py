@@ -16,6 +16,7 @@ from traywise.models.thermo.flash import (
     flash_at_temperature,
 )
 from traywise.models.thermo.mixture import LN_K_LIMIT, Mixture
+from traywise.models.thermo.phase import Phase
 
 
 def between_0_and_1(extended: Any) -> Any:
@@ -40,6 +41,7 @@ class Flash(Phases):
     ) -> None:
         super().__init__(block, mixture, temperature, pressure)
         self.extended_vapor_fraction = extended
+        self._last: tuple[Any, ...] = None, None, None
         clipped = between_0_and_1(extended)
         self.beta = LEAST_PHASE + (1 - 2 * LEAST_PHASE) * clipped
         self.liquid_share = LEAST_PHASE + (1 - 2 * LEAST_PHASE) * (1 - clipped)
@@ -108,6 +110,21 @@ class Flash(Phases):
         if by == "enthalpy":
             return flash_at_enthalpy(mixture, z, P, target, self.temperature.value)
         return (flash_at_temperature if by == "temperature" else flash_at_fraction)(mixture, z, P, target)
+
+    def phases_on_floats(
+        self, mixture: Mixture, T: np.ndarray, P: np.ndarray, split: Split
+    ) -> tuple[Phase, Phase, bool]:
+        """The liquid, the vapour, and whether they are distinct.
+
+        The last are kept, since a study does not move what lies upstream of its changes.
+        """
+        x, y = split.x, split.y
+        state = np.concatenate([T, P, x, y]).tobytes()
+        if self._last[0] is not mixture or self._last[1] != state:
+            liquid, vapor = mixture.liquid(T, P, x), mixture.vapor(T, P, y)
+            are_distinct = bool(mixture.are_distinct(T, P, x, y, liquid, vapor))
+            self._last = mixture, state, (liquid, vapor, are_distinct)
+        return self._last[2]
 
     def mean_liquid(self) -> list[Any]:
         """The composition of all its liquid."""

@@ -5,7 +5,7 @@ from itertools import count
 from typing import Any
 
 import numpy as np
-from pyomo.core import Block, Constraint, Var, exp
+from pyomo.core import Block, Constraint, Set, Var, exp
 
 from traywise.models.core.maths import symbols
 from traywise.models.thermo.mixture import Mixture
@@ -17,6 +17,16 @@ HEAT_SCALE = 3e4
 def equations(index: Sequence[Any], rows: Iterable[Any]) -> Any:
     """An indexed constraint from its rows, in the order of `index`."""
     return Constraint(index, rule=dict(zip(index, rows, strict=True)))
+
+
+def index_set(block: Any, members: Iterable[Any]) -> Any:
+    """One Pyomo set for the whole model. A set for each variable takes as long to make as the variable."""
+    model, members = block.model(), tuple(members)
+    sets = vars(model).setdefault("_index_sets", {})
+    if members not in sets:
+        sets[members] = Set(initialize=members)
+        model.add_component(f"_index_set_{len(sets)}", sets[members])
+    return sets[members]
 
 
 def values(variables: Iterable[Any]) -> np.ndarray:
@@ -40,7 +50,8 @@ class Phases:
         self.block, self.mixture = block, mixture
         self.temperature, self.pressure = temperature, pressure
         self.vapor_temperature = temperature
-        block.ln_x, block.ln_y = Var(mixture.names), Var(mixture.names)
+        names = index_set(block, mixture.names)
+        block.ln_x, block.ln_y = Var(names), Var(names)
         self.ln_x, self.ln_y = list(block.ln_x.values()), list(block.ln_y.values())
         self.x, self.y = [exp(v) for v in self.ln_x], [exp(v) for v in self.ln_y]
         self.liquid_enthalpy = self.vapor_enthalpy = None
@@ -49,7 +60,7 @@ class Phases:
             block.vapor_enthalpy = self.vapor_enthalpy = Var()
         self.auxiliary: list[Any] = []
         if size := mixture.liquid_auxiliaries + mixture.vapor_auxiliaries:
-            block.auxiliary = Var(range(size))
+            block.auxiliary = Var(index_set(block, range(size)))
             self.auxiliary = list(block.auxiliary.values())
         self.variables = [temperature, pressure, *self.ln_x, *self.ln_y, *self.auxiliary]
         self.variables += [self.liquid_enthalpy, self.vapor_enthalpy] * mixture.has_enthalpy

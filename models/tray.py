@@ -8,7 +8,9 @@ from pyomo.core import Constraint, Var, exp, log
 from traywise.models.phases import HEAT_SCALE, Phases, equations
 from traywise.models.stream.stream import FLOOR, State
 from traywise.models.thermo.mixture import Mixture
-from traywise.solvers.twins import build_alike
+from traywise.solvers.twins import build_alike, named_rows
+
+_BALANCES = ("total_balance", "component_balance", "energy_balance", "molar_overflow")
 
 
 class Tray(Phases):
@@ -18,6 +20,7 @@ class Tray(Phases):
         block.temperature, block.pressure = Var(), Var()
         block.liquid_flow, block.vapor_flow = Var(bounds=(0, None)), Var(bounds=(0, None))
         super().__init__(block, mixture, block.temperature, block.pressure)
+        block.balance_slack = Var(initialize=0.0)
         self.liquid = State(block.liquid_flow, self.x, self.temperature, self.pressure, self.liquid_enthalpy)
         self.vapor = State(block.vapor_flow, self.y, self.temperature, self.pressure, self.vapor_enthalpy)
         self.inflows: list[State] = []
@@ -25,6 +28,11 @@ class Tray(Phases):
         """The flows that leave, draws included."""
         self.dissolved: list[int] = []
         """Components with K = 1 here, whatever the mixture says."""
+
+    def is_plain(self, feeds: Sequence[Any], heat: Any) -> bool:
+        """Whether it exchanges with its neighbours alone."""
+        is_drawn = self.liquid_out is not self.liquid.flow or self.vapor_out is not self.vapor.flow
+        return not (feeds or is_drawn) and heat.__class__ is float and heat == 0
 
     def material_balances(self, generation: Mapping[str, Any]) -> None:
         """In = out in total, and for each component in logarithms, so that its residual is a relative error.
@@ -36,7 +44,6 @@ class Tray(Phases):
         x, y = self.liquid.z, self.vapor.z
         flow_in = sum(s.flow for s in self.inflows) + sum(generation.values())
         block.total_balance = Constraint(expr=(flow_in - flow_out) / flow_out == 0)
-        block.balance_slack = Var(initialize=0.0)
         block.component_balance = equations(
             self.mixture.names,
             (
@@ -56,7 +63,7 @@ class Tray(Phases):
             thermo.equilibrium = equations(self.mixture.names, rows)
 
         shape = type(self), id(self.mixture), ln_y_star is self.ln_y, *self.dissolved
-        build_alike(shape, [self.block], ["thermo"], build)
+        build_alike(shape, [self.block], build)
 
     def murphree(self, efficiency: Sequence[Any], ln_y_star: Sequence[Any], y_below: Sequence[Any]) -> None:
         """y = E y* + (1 - E) y_below."""
@@ -87,12 +94,7 @@ class Tray(Phases):
 
     def holdup(self) -> tuple[list[Any], list[Any]]:
         """The balances that lag while a column settles in time, and the variables that they hold."""
-        block = self.block
-        balances = [block.total_balance, *block.component_balance.values()]
         contents = [self.liquid.flow, self.vapor.flow, *self.ln_x, *self.ln_y]
-        if block.component("energy_balance") is not None:
-            balances.append(block.energy_balance)
+        if named_rows(self.block, ["energy_balance"]):
             contents += [self.liquid_enthalpy, self.vapor_enthalpy]
-        elif block.component("molar_overflow") is not None:
-            balances.append(block.molar_overflow)
-        return balances, contents
+        return named_rows(self.block, _BALANCES), contents

@@ -23,6 +23,10 @@ _STILL = 1e-6
 """A change of s that may be rounding."""
 
 
+class TooFar(Exception):
+    """A path was given up before its end."""
+
+
 @dataclass
 class Track:
     """Where a path ended, and the point on it that was nearest to s = 0."""
@@ -73,13 +77,13 @@ class Follower:
             return Track(x, distance <= CORRECTED, x)
         return self._counted(_Curve(problem, first / distance), np.append(x, distance), away, returns)
 
-    def leave(self, problem: Problem, x: np.ndarray, row: int, sign: int) -> Track:
+    def leave(self, problem: Problem, x: np.ndarray, row: int, sign: int, allowance: float = np.inf) -> Track:
         """From a solution, let one row's residual grow with this `sign`.
 
-        It arrives if that comes back to zero.
+        It arrives if that comes back to zero. Raises `TooFar` after an `allowance` of Jacobians.
         """
         d = sign * (np.arange(problem.size) == row).astype(float)
-        return self._counted(_Curve(problem, d), np.append(x, 0.0), True, 3)
+        return self._counted(_Curve(problem, d, allowance), np.append(x, 0.0), True, 3)
 
     def _counted(self, curve: "_Curve", z: np.ndarray, away: bool, returns: int) -> Track:
         levels = [z[-1]]
@@ -170,12 +174,9 @@ class Follower:
 class _Curve:
     """F(x) - s d = 0 in z = (x, s), and a last equation that keeps the variable `held` where it is."""
 
-    def __init__(self, problem: Problem, d: np.ndarray) -> None:
-        self.problem, self.d, self.held = (
-            problem,
-            np.where(np.abs(d) > 1e-3 * CORRECTED, d, 0.0),
-            problem.size,
-        )
+    def __init__(self, problem: Problem, d: np.ndarray, allowance: float = np.inf) -> None:
+        self.problem, self.held, self._allowance = problem, problem.size, allowance
+        self.d = np.where(np.abs(d) > 1e-3 * CORRECTED, d, 0.0)
         self._moved = np.flatnonzero(np.abs(d) > CORRECTED)
 
     def widen(self, entries: np.ndarray) -> np.ndarray:
@@ -185,6 +186,9 @@ class _Curve:
         return np.append(self.problem.residuals(z[:-1]) - z[-1] * self.d, 0.0)
 
     def entries(self, z: np.ndarray) -> np.ndarray:
+        self._allowance -= 1
+        if self._allowance < 0:
+            raise TooFar
         return np.concatenate([self.problem.entries(z[:-1]), -self.d[self._moved], [1.0]])
 
     def matrix(self, entries: np.ndarray) -> Any:

@@ -48,6 +48,8 @@ _OPTIMISING = {
     "bound_push": 1e-5,
     "bound_frac": 1e-5,
 }
+_ORDERING = {"mumps_pivot_order": 6}
+"""Minimum degree. To choose among its orderings takes MUMPS as long as to solve a column."""
 
 
 @cache
@@ -107,7 +109,10 @@ def solve(
     with np.errstate(all="ignore"), interruptible():
         nlp = ScaledNlp(problem, x, weight, keep_bounds)
         options = _COMMON | (_SQUARE if problem.is_square else _OPTIMISING) | {"max_iter": iterations} | given
-        run = {"cyipopt": _cyipopt, "bundled": bundled.solve, "executable": executable.solve}[choose(choice)]
+        backend = choose(choice)
+        run = {"cyipopt": _cyipopt, "bundled": bundled.solve, "executable": executable.solve}[backend]
+        # Another program may have no MUMPS.
+        options = options if backend == "executable" else _ORDERING | options
         try:
             return run(nlp, options)
         except OptionsRefused:
@@ -141,7 +146,8 @@ def _cyipopt(nlp: ScaledNlp, options: dict[str, Any]) -> Outcome:
             try:
                 solver.add_option(name, float(setting))
             except (TypeError, ValueError):
-                raise OptionsRefused from None
+                if setting != _ORDERING.get(name):
+                    raise OptionsRefused from None
     u, report = solver.solve(nlp.start)
     if report["status"] == -12:
         raise OptionsRefused

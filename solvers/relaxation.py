@@ -14,6 +14,8 @@ LONGEST_STEP = 1e13
 """Finite, so that a direction which the equations hardly determine stays where it is."""
 ERROR = 0.3
 """How far a step may depart from its linear prediction."""
+SOFT = 10.0
+"""A direction is soft if it makes a step so many times as long."""
 
 Holdup = tuple[Sequence[Any], Sequence[Any]]
 """Balances of the form in - out, and the variables that describe what is held, and so flows out."""
@@ -56,13 +58,16 @@ def relax(
         if factors is None:
             break
         step = -factors.solve(residuals)
-        accumulation = equations.matrix(inertia) @ step
+        if not lagging.any():
+            step = _across_the_softest(factors, residuals, scales, step)
+        # What the residuals would be after the whole step, if the equations were linear.
+        aim = residuals + equations.matrix(entries) @ step
         share = min(1.0, 3 / (largest(step / scales) or 1.0))
         falling = (step < 0) & (x - low > 1e-9 * scales)
         share = min(share, 0.9 * np.min((low - x)[falling] / step[falling], initial=np.inf))
         while share > 1e-6:
             trial = equations.residuals(x + share * step)
-            surprise = trial + share * accumulation - (1 - share) * residuals
+            surprise = trial - share * aim - (1 - share) * residuals
             if (error := largest(surprise / np.maximum(allowed, 0.5 * share * np.abs(residuals)))) < 1:
                 break
             share /= 2
@@ -75,6 +80,24 @@ def relax(
         growth = max(share, 0.2) if share < 1 else min(10.0, 1.2 / np.sqrt(error + 1e-12))
         dt = min(max(dt * growth, 0.1), LONGEST_STEP)
     return x, largest(residuals) < 100 * TOLERANCE
+
+
+def _across_the_softest(
+    factors: Any, residuals: np.ndarray, scales: np.ndarray, step: np.ndarray
+) -> np.ndarray:
+    """Newton's `step`, or one that leaves a very soft direction alone until the other residuals are gone.
+
+    At a sharp split a trace decides where a front stands. The least error of linearisation would throw that
+    front about, and so make the next error.
+    """
+    if not SOFT * largest(residuals) < (length := largest(step / scales)) < np.inf:
+        return step
+    soft = factors.solve(step / length / scales**2, "T")
+    soft = soft / largest(soft)
+    along = soft * (soft @ residuals) / (soft @ soft)
+    across = -factors.solve(residuals - along)
+    is_better = largest(residuals - along) > largest(along) and SOFT * largest(across / scales) < length
+    return across if is_better else step
 
 
 def newton(problem: Problem, x: np.ndarray, steps: int) -> tuple[np.ndarray, bool]:

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint, Objective, value
+from pyomo.core import Objective, value
 from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpression
 
 from traywise.solvers.block_function import BlockFunction, Mapped, block_function
 from traywise.solvers.tape import record
-from traywise.solvers.twins import Pending, rows_of, twins_in
+from traywise.solvers.twins import Pending, row_groups, twins_in
 
 
 @dataclass
@@ -47,13 +47,14 @@ class System:
         self.rows: list[Any] = []
         self.symbol_index: dict[int, int] = {}
         self._recorded: dict[int, _Recorded] = {}
-        for key, rows in _rows_by_block(model).items():
+        for key, rows in row_groups(model).items():
             if not (earlier and (found := earlier._recorded.get(key)) and found.holds_for(rows)):
                 tape, symbols, named = record([_sides(row) for row in rows])
                 found = _Recorded(rows, symbols, block_function(tape), [(p, p.expr) for p in rows + named])
             self._recorded[key] = found
+        self._copied = dict(self._of_twins(earlier))
         instances: dict[BlockFunction, list[_Recorded]] = {}
-        for found in [*self._recorded.values(), *self._of_twins()]:
+        for found in [*self._recorded.values(), *self._copied.values()]:
             instances.setdefault(found.function, []).append(found)
 
         self._groups = []
@@ -74,13 +75,15 @@ class System:
         self.jacobian_columns = np.concatenate([v[:, f.columns].ravel() for f, _, v in self._jacobians])
         self.by_column = np.lexsort((self.jacobian_rows, self.jacobian_columns))
 
-    def _of_twins(self) -> Iterator[_Recorded]:
+    def _of_twins(self, earlier: "System | None") -> Iterator[tuple[int, _Recorded]]:
         places: dict[int, list[Any]] = {}
         for twin in twins_in(self.model):
-            for name, rows in twin.rows.items():
-                if like := self._recorded.get(key := id(twin.pattern[0].component(name))):
-                    places[key] = places.get(key) or twin.places(like.symbols)
-                    yield _Recorded(rows, twin.symbols(places[key]), like.function, [])
+            for key, rows in twin.groups.items():
+                like, found = self._recorded[key], earlier._copied.get(id(rows)) if earlier else None
+                if found is None or found.function is not like.function:
+                    places[key] = places.get(key) or twin.pattern.places(like.symbols)
+                    found = _Recorded(rows, twin.symbols(places[key]), like.function, [])
+                yield id(rows), found
 
     def _number(self, symbol: Any) -> int:
         number = self.symbol_index.setdefault(id(symbol), len(self.symbols))
@@ -90,7 +93,7 @@ class System:
 
     def is_current(self) -> bool:
         """False once a constraint, objective or named expression was added, removed or rewritten."""
-        now, then = _rows_by_block(self.model), self._recorded
+        now, then = row_groups(self.model), self._recorded
         return now.keys() == then.keys() and all(then[key].holds_for(rows) for key, rows in now.items())
 
     def bounds(self) -> np.ndarray:
@@ -148,8 +151,3 @@ def _sides(row: Any) -> tuple[Any, Any]:
         return row.expr, 0.0
     sides = row.expr.args
     return (sides[1], 0.0) if len(sides) == 3 else (sides[0], sides[1])
-
-
-def _rows_by_block(model: Any) -> dict[int, list[Any]]:
-    blocks = model.block_data_objects(active=True)
-    return {id(block): rows for block in blocks if (rows := rows_of(block, (Constraint, Objective)))}

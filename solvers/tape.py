@@ -127,7 +127,15 @@ def replay(tape: Tape) -> tuple[Any, Any]:
     inputs = casadi.SX.sym("w", steps.count(None))
     symbols = iter(casadi.vertsplit(inputs))
     values: list[Any] = []
+    # A step that repeats another is that one, which leaves less to differentiate.
+    places: list[int] = []
+    known: dict[Any, int] = {}
     for step in steps:
+        if step.__class__ is tuple:
+            step = (step[0], *[places[i] for i in step[1:]])
+        places.append(len(values) if step is None else known.setdefault(step, len(values)))
+        if places[-1] < len(values):
+            continue
         if step is None:
             values.append(next(symbols))
         elif step.__class__ is float:
@@ -136,4 +144,4 @@ def replay(tape: Tape) -> tuple[Any, Any]:
             values.append(_OPERATIONS[step[0]](*[values[i] for i in step[1:]]))
         else:
             raise UnsupportedModel(f"{step[0]} cannot be differentiated")
-    return inputs, casadi.vertcat(*[values[i] for i in results])
+    return inputs, casadi.vertcat(*[values[places[i]] for i in results])

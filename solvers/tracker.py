@@ -17,6 +17,7 @@ SLOW = 0.1
 """A step is slow if it leaves more than this share of the residual."""
 NEAR = 1e-6
 """Below this a residual may grow for a step without the method being lost."""
+ROUNDING = 1e-14
 
 
 class Tracker:
@@ -40,7 +41,7 @@ class Tracker:
             is_slow = error > SLOW * before
             if error < TOLERANCE or (error < ACCEPTABLE and is_slow and self.factorisations > 1):
                 # One more step costs little, and keeps the extrapolation from magnifying this error.
-                self._trail.append((here, x - self.factors.solve(residuals) if self.factors else x))
+                self._trail.append((here, self._step(x, residuals) if self.factors else x))
                 return x, error
             if not error < max(before, NEAR):
                 break
@@ -49,8 +50,13 @@ class Tracker:
                 self.factors = factorise(problem.matrix(problem.entries(x)))
                 if self.factors is None or self.factorisations > FACTORISATIONS:
                     break
-            x, before, age = x - self.factors.solve(residuals), error, age + 1
+            x, before, age = self._step(x, residuals), error, age + 1
         return None
+
+    def _step(self, x: np.ndarray, residuals: np.ndarray) -> np.ndarray:
+        """What would move only by rounding stays, so that what the inputs do not reach is as it was."""
+        step = self.factors.solve(residuals)
+        return np.where(np.abs(step) < ROUNDING * np.abs(x), x, x - step)
 
     def _predict(self, here: np.ndarray) -> np.ndarray:
         """The polynomial through the latest solutions that lie in line with this step and not too close.

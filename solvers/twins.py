@@ -7,31 +7,29 @@ them, by the same code.
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
-from pyomo.core import Constraint
+from pyomo.core import Block, Constraint, Objective
 
 
-class Twin:
-    """Sub-blocks of `blocks[0]` that are yet to be built. Those of `pattern[0]` have the same `names`.
+class Pattern:
+    """What `build` adds to `blocks[0]`: equations of its own, and sub-blocks of equations."""
 
-    A variable or parameter of a block in `pattern` stands for its namesake in `blocks`. Any other is shared.
-    """
-
-    def __init__(
-        self, blocks: Sequence[Any], pattern: Sequence[Any], names: Sequence[str], build: Callable[[], None]
-    ) -> None:
-        self.blocks, self.pattern, self._build = blocks, pattern, build
-        self.rows = {
-            name: [Pending(self, row) for row in rows_of(pattern[0].component(name))] for name in names
-        }
-
-    def build(self) -> None:
-        if twin_of(self.blocks[0]):
-            del self.blocks[0]._twin
-            self._build()
+    def __init__(self, blocks: Sequence[Any], build: Callable[[], None]) -> None:
+        self.blocks, block = blocks, blocks[0]
+        before = set(block.component_map((Constraint, Block)))
+        build()
+        added = [
+            part for name, part in block.component_map((Constraint, Block)).items() if name not in before
+        ]
+        own = [row for part in added if part.ctype is Constraint for row in part.values()]
+        self.groups = {id(part): rows for part in added if part.ctype is Block and (rows := _rows_of(part))}
+        """Its rows, under the keys of `row_groups`."""
+        if own:
+            self.groups[id(own)] = own
+            vars(block).setdefault("_apart", []).append(own)
 
     def places(self, symbols: Sequence[Any]) -> list[Any]:
-        """Where in the pattern each of its symbols is, or the symbol itself."""
-        slots = {id(block): slot for slot, block in enumerate(self.pattern)}
+        """Where in its blocks each symbol is, or else the symbol itself."""
+        slots = {id(block): slot for slot, block in enumerate(self.blocks)}
         return [
             symbol
             if (slot := slots.get(id(symbol.parent_block()))) is None
@@ -39,8 +37,25 @@ class Twin:
             for symbol in symbols
         ]
 
+
+class Twin:
+    """The equations of `pattern`, yet to be built in `blocks[0]`.
+
+    A variable or parameter in one of the pattern's blocks stands for its namesake here. Any other is shared.
+    """
+
+    def __init__(self, blocks: Sequence[Any], pattern: Pattern, build: Callable[[], None]) -> None:
+        self.blocks, self.pattern, self._build, self.is_built = blocks, pattern, build, False
+        self.groups = {key: [Pending(self, row) for row in rows] for key, rows in pattern.groups.items()}
+
+    def build(self) -> None:
+        if not self.is_built:
+            self.is_built = True
+            self._build()
+
     def symbols(self, places: Sequence[Any]) -> list[Any]:
-        return [getattr(self.blocks[at[0]], at[1])[at[2]] if at.__class__ is tuple else at for at in places]
+        parts = list(map(vars, self.blocks))
+        return [parts[at[0]][at[1]]._data[at[2]] if at.__class__ is tuple else at for at in places]
 
 
 class Pending:
@@ -54,38 +69,66 @@ class Pending:
 
     def built(self) -> Any:
         self.twin.build()
-        part = self.twin.blocks[0].component(self.like.parent_block().local_name)
-        return part.component(self.like.parent_component().local_name)[self.like.index()]
+        block, like = self.twin.blocks[0], self.like
+        if like.parent_block() is not self.twin.pattern.blocks[0]:
+            block = block.component(like.parent_block().local_name)
+        return block.component(like.parent_component().local_name)[like.index()]
 
 
-def build_alike(
-    key: Hashable, blocks: Sequence[Any], names: Sequence[str], build: Callable[[], None]
-) -> None:
-    """`build` adds equations, and nothing else, as the sub-blocks `names` of `blocks[0]`.
+def build_alike(key: Hashable, blocks: Sequence[Any], build: Callable[[], None]) -> None:
+    """`build` adds equations, and nothing else, to `blocks[0]` or in new sub-blocks of it.
 
     It is called at once for the first with this `key` in a model, and for the others only at need.
     """
     patterns = vars(blocks[0].model()).setdefault("_patterns", {})
-    if (pattern := patterns.setdefault(key, blocks)) is blocks:
-        build()
+    if key in patterns:
+        vars(blocks[0]).setdefault("_twins", []).append(Twin(blocks, patterns[key], build))
     else:
-        blocks[0]._twin = Twin(blocks, pattern, names, build)
-
-
-def twin_of(block: Any) -> Twin | None:
-    return vars(block).get("_twin")
+        patterns[key] = Pattern(blocks, build)
 
 
 def twins_in(block: Any) -> Iterator[Twin]:
-    return filter(None, map(twin_of, list(block.block_data_objects(active=True))))
+    """Those that are not built."""
+    blocks = list(block.block_data_objects(active=True))
+    return (twin for each in blocks for twin in vars(each).get("_twins", ()) if not twin.is_built)
 
 
 def build_twins(model: Any) -> None:
-    """Make it a plain Pyomo model."""
+    """Write out every equation."""
     for twin in twins_in(model):
         twin.build()
-    vars(model).pop("_patterns", None)
 
 
-def rows_of(block: Any, kinds: Any = Constraint) -> list[Any]:
-    return [row for component in block.component_map(kinds).values() for row in component.values()]
+def forget_twins(model: Any) -> None:
+    """Make it a plain Pyomo model, which can be changed and cloned."""
+    build_twins(model)
+    for block in model.block_data_objects():
+        for note in ("_patterns", "_twins", "_apart"):
+            vars(block).pop(note, None)
+
+
+def named_rows(block: Any, names: Sequence[str]) -> list[Any]:
+    """The block's equations of these names, and their stand-ins. A compiled model has one or the other."""
+    rows = [row for part in map(block.component, names) if part is not None for row in part.values()]
+    for twin in vars(block).get("_twins", ()):
+        first = [part for part in map(twin.pattern.blocks[0].component, names) if part is not None]
+        wanted = {id(row) for part in first for row in part.values()}
+        rows += [row for group in twin.groups.values() for row in group if id(row.like) in wanted]
+    return rows
+
+
+def row_groups(model: Any) -> dict[int, list[Any]]:
+    """The written constraints and objectives, block by block. Those of a pattern are a group apart."""
+    groups = {}
+    for block in model.block_data_objects(active=True):
+        rows = _rows_of(block)
+        for own in vars(block).get("_apart", ()):
+            groups[id(own)], taken = own, set(map(id, own))
+            rows = [row for row in rows if id(row) not in taken]
+        if rows:
+            groups[id(block)] = rows
+    return groups
+
+
+def _rows_of(block: Any) -> list[Any]:
+    return [row for part in block.component_map((Constraint, Objective)).values() for row in part.values()]

@@ -46,7 +46,7 @@ def check_solutions(plant: FlowsheetModel) -> None:
 
 def _check_volumes(plant: FlowsheetModel) -> None:
     """Refuse vol % of a liquid, and a spec by volume on one without a density."""
-    given = plant.case.inputs() | {spec.path: spec.given for spec in plant.active_specs()}
+    given = plant.settings | {spec.path: spec.given for spec in plant.active_specs()}
     for path, quantity in given.items():
         if (stream := plant.streams.get(path[0])) is None:
             continue

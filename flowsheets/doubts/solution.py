@@ -79,7 +79,7 @@ def has_conditions(column: Column) -> bool:
 
 def _of_column(column: Column) -> Samples:
     stages = column.values()
-    places = np.array([f"{column.name} {label}" for label in column.config.stage_labels], dtype=object)
+    places = np.array(column.places, dtype=object)
     L, V = stages.L[:, None], stages.V[:, None].copy()
     if column.config.condenser == "total":
         V[0] = 0.0

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -13,8 +12,7 @@ from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.solve.state import ModelState
 from traywise.models.column.column import Column
 from traywise.models.column.config import ColumnConfig
-from traywise.models.phases import assign, values
-from traywise.models.stream.stream import FLOOR
+from traywise.models.column.initialize.estimate import rebalance
 
 _FEW = 5
 """Copies of one tray."""
@@ -33,8 +31,12 @@ def start_from(old: FlowsheetModel, new: FlowsheetModel) -> None:
         numbers = _counterparts(source, column.config)
         for tray, number in zip(column.trays, numbers, strict=True):
             _copy(source.trays[number - 1].block, tray.block)
-        for number in (n for n in set(numbers) if numbers.count(n) > _FEW):
-            _thin_traces(column, column.config.stage(numbers.index(number) + 1), numbers.count(number))
+        pinches = [column.config.stage(numbers.index(n) + 1) for n in set(numbers) if numbers.count(n) > _FEW]
+        if pinches:
+            # A trace goes on falling through the copies of a tray.
+            x = column.values().x
+            falls = [(x[j] < _TRACE) & (np.abs(np.log(x[j - 1] / x[j])) > 0.05) for j in pinches]
+            rebalance(column, np.any(falls, axis=0))
     for path in new.free_inputs:
         new.inputs[path].set_value(old.inputs[path].value, True)
     for before, after in zip(old.flashes(), new.flashes(), strict=True):
@@ -95,21 +97,6 @@ def _pinch(column: Column, trays: range) -> int:
     uneven = np.abs(np.log(top / bottom)) + np.where(top + bottom > 1e-9 * (top + bottom).sum(), 0, np.inf)
     ln_x = np.log(column.values().x[:, np.argsort(uneven)[:2]] + 1e-300)
     return min(trays, key=lambda n: np.abs(ln_x[(j := column.config.stage(n)) + 1] - ln_x[j - 1]).sum())
-
-
-def _thin_traces(column: Column, first: int, count: int) -> None:
-    """A trace goes on falling through `count` copies of a stage, and is that much rarer beyond them."""
-    ln_x = np.log(column.values().x + 1e-300)
-    slopes = (ln_x[first + count] - ln_x[first - 1]) / 2
-    slopes *= (ln_x[first] < np.log(_TRACE)) & (np.abs(slopes) > 0.05)
-    passed = np.clip(np.arange(len(ln_x)) - first, 0, count - 1)[:, None]
-    shifts = np.where(slopes < 0, slopes * passed, slopes * (passed - count + 1))
-    shifts = np.maximum(shifts, np.minimum(np.log(1e3 * FLOOR) - ln_x, 0))
-    for stage, shift in zip(column.stages, shifts, strict=True):
-        for logarithms in (stage.ln_x, stage.ln_y):
-            assign(logarithms, values(logarithms) + shift)
-    for stream, (j, _) in zip(column.outlets, column.config.product_places(), strict=True):
-        stream.load(replace(state := stream.values(), z=state.z * np.exp(shifts[j])))
 
 
 def _copy(old: Any, new: Any) -> None:

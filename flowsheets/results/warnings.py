@@ -43,8 +43,8 @@ def remarks(plant: FlowsheetModel, solution: Solution, evaluator: Evaluator | No
 
 def _mass_made(plant: FlowsheetModel, unit: Unit, value: Evaluator) -> list[str]:
     """A warning of a reaction whose products do not weigh what its reactants did."""
-    rates, masses = plant.generation[unit.name], plant.mixture.molar_masses(look_up=False)
-    if not rates or unit.circulation or masses is None:
+    rates = plant.generation[unit.name]
+    if not rates or unit.circulation or (masses := plant.mixture.molar_masses(look_up=False)) is None:
         return []
     changes = [value(rate) * masses[plant.mixture.names.index(name)] for name, rate in rates.items()]
     if abs(net := sum(changes)) <= 1e-3 * sum(map(abs, changes)):

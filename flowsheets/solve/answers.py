@@ -18,9 +18,12 @@ from traywise.models.core.doubts import Doubt
 from traywise.models.core.paths import Path, format_path
 from traywise.models.stream.paths import FRACTIONS
 from traywise.solvers.backends import Choice
+from traywise.solvers.continuation import TooFar
 
 MOST = 12
 """Answers that are looked for."""
+GLANCE = 4e5
+"""Unknowns times Jacobians that a curve gets, when nobody asked for it and nothing points to it."""
 _SAME = 1e-4
 """Answers are one if no flow or ratio differs by more than this share."""
 _PRESENT = 1e-6
@@ -66,21 +69,30 @@ def all_ways(plant: FlowsheetModel) -> list[Way]:
     return [(spec, sign) for spec in plant.all_specs() for sign in (1, -1)]
 
 
-def find_answers(plant: FlowsheetModel, first: Solution, ways: list[Way], backend: Choice) -> list[Found]:
+def find_answers(
+    plant: FlowsheetModel, first: Solution, ways: list[Way], backend: Choice, is_a_glance: bool = False
+) -> list[Found]:
     """The answer in the model, then those that `ways` lead to from it and from each other. It stays."""
     found = [_found(plant, first, 0)]
     if not plant.problem().is_square:
         return found
     with plant.solving() as problem, plant.without_bounds(), np.errstate(all="ignore"):
         follower, done = follower_of(plant), set()
+        allowance = max(GLANCE / problem.size, 100) if is_a_glance else np.inf
+        left: dict[str, None] = {}
         for number, origin in enumerate(found):
             for spec, sign in ways:
                 if (number, id(spec), sign) in done or len(found) == MOST:
                     continue
                 origin.state.restore()
-                track = follower.leave(
-                    problem := plant.problem(), problem.start(), problem.row(spec.equation), sign
-                )
+                problem = plant.problem()
+                try:
+                    track = follower.leave(
+                        problem, problem.start(), problem.row(spec.equation), sign, allowance
+                    )
+                except TooFar:
+                    left[spec.name] = None
+                    continue
                 if not (track.arrived and track.folds):
                     continue
                 problem.store(track.x)
@@ -90,6 +102,12 @@ def find_answers(plant: FlowsheetModel, first: Solution, ways: list[Way], backen
                 place = next((j for j, known in enumerate(found) if _is_same(known, other)), len(found))
                 found += [other] * (place == len(found))
                 done.add((place, id(spec), sign))
+    for each in found if left else ():
+        warning = (
+            "The way to this answer turned back on itself, so there may be another. The look for one was cut "
+            f"short for {', '.join(left)}. `solve --all` completes it."
+        )
+        each.solution = replace(each.solution, warnings=[*each.solution.warnings, warning])
     found[0].state.restore()
     return found
 

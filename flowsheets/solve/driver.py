@@ -43,7 +43,7 @@ from traywise.solvers.suffixes import store_multipliers, wants_multipliers
 
 DIRECT_ITERATIONS = 20
 DAMPED_STEPS = 40
-LARGE = 5000
+LARGE = 2000
 """Unknowns."""
 OPTIMISING_ITERATIONS = 400
 

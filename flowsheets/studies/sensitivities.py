@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,6 @@ from traywise.models.core.evaluate import Evaluator, value
 from traywise.models.core.paths import format_path
 from traywise.solvers.backends import Choice
 from traywise.solvers.sensitivity import derivatives
-from traywise.solvers.tape import record
 
 
 @contextmanager
@@ -34,29 +33,36 @@ def scratch(plant: FlowsheetModel, count: int) -> Iterator[Any]:
         plant.model.del_component(name)
 
 
+def named_parts(expressions: Sequence[Any]) -> list[tuple[Any, float]]:
+    """With their values."""
+    evaluator = Evaluator()
+    for expression in expressions:
+        # What has no value is told of by whoever needs it.
+        with suppress(ArithmeticError, ValueError, TypeError):
+            evaluator(expression)
+    return evaluator.named
+
+
 @contextmanager
-def lifted(plant: FlowsheetModel, expressions: Sequence[Any]) -> Iterator[None]:
-    """Make a variable of each named part of `expressions`, so that a cost over all trays stays sparse."""
-    parts = record([(expression, 0.0) for expression in expressions])[2]
-    definitions, numbers = [part.expr for part in parts], list(map(Evaluator(), parts))
+def lifted(plant: FlowsheetModel, parts: Sequence[tuple[Any, float]]) -> Iterator[None]:
+    """Make a variable of each of these `named_parts`, so that a cost over all trays stays sparse."""
+    definitions = [part.expr for part, _ in parts]
     with scratch(plant, len(parts)) as blocks:
         try:
-            for block, part, definition, number in zip(
-                blocks.values(), parts, definitions, numbers, strict=True
-            ):
+            for block, (part, number), definition in zip(blocks.values(), parts, definitions, strict=True):
                 block.part = Var(initialize=number)
                 block.size = Param(initialize=abs(number) or 1.0, mutable=True)
                 block.definition = Constraint(expr=(block.part - definition) / block.size == 0)
                 part.set_value(block.part)
             yield
         finally:
-            for part, definition in zip(parts, definitions, strict=True):
+            for (part, _), definition in zip(parts, definitions, strict=True):
                 part.set_value(definition)
 
 
 def slopes(plant: FlowsheetModel, expressions: Sequence[Any], variables: Sequence[Any]) -> np.ndarray:
     """d expression / d fixed variable, with the flowsheet's equations kept."""
-    with scratch(plant, len(expressions)) as blocks, lifted(plant, expressions):
+    with scratch(plant, len(expressions)) as blocks, lifted(plant, named_parts(expressions)):
         for block, expression in zip(blocks.values(), expressions, strict=True):
             block.output = Objective(expr=expression)
             block.output.deactivate()

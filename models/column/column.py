@@ -74,6 +74,8 @@ class Column(Unit):
             blocks.append(block.reboiler)
         self.stages = [self.make_stage(*place) for place in zip(blocks, config.stage_names, strict=True)]
         self.trays = self.stages[config.stage(1) : config.stage(config.trays + 1)]
+        self.places = [f"{self.name} {label}" for label in config.stage_labels]
+        """The stages as a message names them."""
         self.kinds: dict[type[Stage], list[int]] = {}
         """The places of the stages of each class, which start and are audited together."""
         for j, stage in enumerate(self.stages):
@@ -119,6 +121,7 @@ class Column(Unit):
             return self.mixture.has_temperature
         return any(path[0] == quantity for path in self.given)
 
+    @cached_property
     def _pressure_profile(self) -> list[tuple[Any, Any, float]]:
         """For each stage, two pressures and the share of the way from the first to the second."""
         given = {path[1:]: p for path, p in self.given.items() if path[0] == "pressure"}
@@ -130,10 +133,11 @@ class Column(Unit):
 
     def pressures(self) -> np.ndarray:
         """The pressure of each stage, from the values of the inputs."""
-        profile = self._pressure_profile()
-        ends = {id(end): end for row in profile for end in row[:2]}
-        at = {key: value(end) for key, end in ends.items()}
-        return np.array([at[id(a)] + depth * (at[id(b)] - at[id(a)]) for a, b, depth in profile])
+        profile = self._pressure_profile
+        top, bottom = (value(end) for end in profile[-1][:2])
+        found = top + np.array([depth for _, _, depth in profile]) * (bottom - top)
+        found[0] = value(profile[0][0])
+        return found
 
     def held_temperature(self) -> Any:
         """The temperature of an isothermal column, as its variable or a stand-in."""
@@ -149,7 +153,7 @@ class Column(Unit):
         return [] if all(e is None for e in chosen) else [1.0 if e is None else e for e in chosen]
 
     def _pressures(self) -> None:
-        for stage, (top, bottom, depth) in zip(self.stages, self._pressure_profile(), strict=True):
+        for stage, (top, bottom, depth) in zip(self.stages, self._pressure_profile, strict=True):
             pressure = top
             if top is not bottom:
                 # A parameter, not a constant, so that all trays keep one shape.

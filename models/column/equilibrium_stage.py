@@ -14,6 +14,7 @@ from traywise.models.stream.audit import split_of
 from traywise.models.stream.stream import FLOOR, State, Stream
 from traywise.models.thermo.mixture import Mixture
 from traywise.models.tray import Tray
+from traywise.solvers.twins import build_alike
 
 _SHARPNESS = 50.0
 """Of the step between a feed that counts as liquid and one that counts as gas."""
@@ -37,9 +38,11 @@ class EquilibriumStage(Tray, Stage):
     ) -> None:
         super().__init__(block, mixture)
         self.energy, self.held, self.efficiency = energy, held, efficiency
+        self.between: tuple[EquilibriumStage, ...] = ()
+        """Its neighbours, if they and it are trays of this very class."""
         self.ln_y_star = self.ln_y
         if efficiency:
-            block.ln_y_star = Var(mixture.names)
+            block.ln_y_star = Var(block.ln_y.index_set())
             self.ln_y_star = list(block.ln_y_star.values())
 
     def build_balances(
@@ -47,10 +50,18 @@ class EquilibriumStage(Tray, Stage):
     ) -> None:
         self.below, self.feeds = below, feeds
         self.inflows = [state for state in (above, below) if state] + [stream.state for stream in feeds]
+        self.equilibrium(self.ln_y_star)
+        if self.between and self.is_plain(feeds, heat):
+            shape = id(self.mixture), self.energy, id(self.held), *map(id, self.efficiency)
+            build_alike(shape, [each.block for each in (self, *self.between)], lambda: self._balances(heat))
+        else:
+            self._balances(heat)
+
+    def _balances(self, heat: Any) -> None:
+        below, feeds = self.below, self.feeds
         self.material_balances(self.generation())
         if self.efficiency:
             self.murphree(self.efficiency, self.ln_y_star, below.z if below else self._gas_fed())
-        self.equilibrium(self.ln_y_star)
         self.summations()
         if self.energy == "balance":
             self.energy_balance(heat)
@@ -59,6 +70,9 @@ class EquilibriumStage(Tray, Stage):
         elif self.energy == "constant_molar_overflow":
             made = [stream.flow * stream.one_minus_q() for stream in feeds]
             self.constant_molar_overflow(sum([below.flow, *made] if below else made))
+
+    def logarithms(self) -> list[list[Any]]:
+        return super().logarithms() + [self.ln_y_star] * bool(self.efficiency)
 
     def _gas_fed(self) -> list[Any]:
         """The composition of the vapour that the bottom tray's feeds bring.

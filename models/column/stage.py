@@ -73,6 +73,10 @@ class Stage(ABC):
         else:
             self.vapor_out = self.vapor_out + flow
 
+    def logarithms(self) -> list[list[Any]]:
+        """Each of its sets of ln mole fractions, once."""
+        return [self.ln_x, self.ln_y]
+
     @abstractmethod
     def build_balances(
         self, above: State | None, below: State | None, feeds: Sequence[Stream], heat: Any

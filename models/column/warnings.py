@@ -14,7 +14,7 @@ _COLDER = 15.0
 
 def column_warnings(column: Column) -> list[str]:
     config, pressures, found = column.config, column.pressures(), []
-    places = [f"{column.name} {label}" for label in config.stage_labels]
+    places = column.places
     if config.condenser == "total" and column.has("temperature"):
         found += _dissolved_gas(column)
     for stream in column.inlets:

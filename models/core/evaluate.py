@@ -6,6 +6,8 @@ from typing import Any
 from pyomo.common.numeric_types import native_types
 from pyomo.core.expr.numeric_expr import NumericExpression
 
+_kinds: dict[type, str] = {}
+
 
 class Evaluator:
     """Works out each part once, so it serves one state of the model only.
@@ -14,17 +16,32 @@ class Evaluator:
     """
 
     def __init__(self) -> None:
-        self._known: dict[int, tuple[Any, Any]] = {}
+        self._known: dict[int, Any] = {}
+        self._kept: list[Any] = []
+        """So that the id of a node cannot pass to another."""
+        self.named: list[tuple[Any, Any]] = []
+        """The named expressions that it has met, with their values."""
 
     def __call__(self, node: Any) -> Any:
-        if node.__class__ in native_types or not hasattr(node, "is_expression_type"):
+        kind = _kinds.get(node.__class__) or _kinds.setdefault(node.__class__, _classify(node))
+        if kind == "number":
             return node
-        if not node.is_expression_type():
+        if kind == "leaf":
             return node()
-        if (known := self._known.get(id(node))) is None:
-            # The node is kept so that its id cannot pass to another.
-            known = self._known[id(node)] = node, node._apply_operation([self(part) for part in node.args])
-        return known[1]
+        if (number := self._known.get(id(node))) is None:
+            number = self._known[id(node)] = node._apply_operation(list(map(self.__call__, node.args)))
+            self._kept.append(node)
+            if kind == "named":
+                self.named.append((node, number))
+        return number
+
+
+def _classify(node: Any) -> str:
+    if node.__class__ in native_types or not hasattr(node, "is_expression_type"):
+        return "number"
+    if not node.is_expression_type():
+        return "leaf"
+    return "named" if node.is_named_expression_type() else "operation"
 
 
 def value(expression: Any) -> Any:

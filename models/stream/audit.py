@@ -52,7 +52,7 @@ def _audit_flash(flash: Flash, z: np.ndarray, mixture: Mixture, findings: Findin
     share, rest = vapor_share(np.array([split.extended_vapor_fraction, 1 - split.extended_vapor_fraction]))
     findings.balance("component_balance", z, rest * split.x + share * split.y, place)
     findings.add("summation", max(abs(split.x.sum() - 1), abs(split.y.sum() - 1)), place)
-    liquid, vapor = mixture.liquid(T, P, split.x), mixture.vapor(T, P, split.y)
+    liquid, vapor, are_distinct = flash.phases_on_floats(mixture, T, P, split)
     if split.only is not None:
         stable = flash_at_temperature(mixture, z, P[0], T[0])
         findings.add("phase_split", stable.vapor_fraction - beta, place)
@@ -60,8 +60,7 @@ def _audit_flash(flash: Flash, z: np.ndarray, mixture: Mixture, findings: Findin
         y = split.x * np.exp(liquid.ln_phi - vapor.ln_phi + beta - split.extended_vapor_fraction)
         findings.add("equilibrium", (split.y - y) / (split.y + ABSENT), place)
         if mixture.single_eos:
-            real = mixture.is_real(T, P, split.x, "liquid") and mixture.is_real(T, P, split.y, "vapor")
-            findings.add("distinct_phases", 1.0 - bool(real), place)
+            findings.add("distinct_phases", 1.0 - are_distinct, place)
         if mixture.has_enthalpy and not mixture.has_heat_capacity:
             findings.add("phase_split", split.extended_vapor_fraction - beta, place)
     if liquid.enthalpy is None or vapor.enthalpy is None:

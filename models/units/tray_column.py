@@ -71,6 +71,9 @@ class TrayColumn(Column):
         self.rates = TrayRates(self) if self.is_rate_based else None
         self._estimates = np.full(len(self.components), _USUAL_EFFICIENCY)
         super().build()
+        for upper, tray, lower in zip(self.trays, self.trays[1:], self.trays[2:], strict=False):
+            if type(upper) is type(tray) is type(lower) is EquilibriumStage:
+                tray.between = upper, lower
         self.add_result("feeds", config.feeds)
         self.quantities |= {("side_draws", name, "tray"): draw[0] for name, draw in config.side_draws.items()}
         temperatures = [tray.temperature if self.has("temperature") else None for tray in self.trays]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.flowsheets.solve.driver import Solution, Solver
+from traywise.flowsheets.solve.driver import Solution
 from traywise.flowsheets.studies.design.plan import Plan
 from traywise.flowsheets.studies.design.task import RATIOS, Task, show, stated
 from traywise.flowsheets.workspace import Workspace
@@ -165,9 +165,7 @@ class TraySearch:
             step = min(max(-excess / (slope if slope > 0 else 1.0), -flow / 4), rest / 4)
             last, given = (flow, excess), self.task.flow(flow + step)
             self.rating = {**self.rating, "specs": {**self.rating["specs"], format_path(path): given}}
-            data = self.task.with_trays(self.rating, trays, places)
-            plant = Workspace(data, self.task.folder, built=plant).plant()
-            solution = Solver(plant, self.solver).run()
+            plant, solution = self._solve(self.rating, trays, places, plant)
         return plant, solution
 
     def _so_far(self) -> str:
@@ -185,8 +183,8 @@ class TraySearch:
     def _solve(
         self, data: Mapping[str, Any], trays: int, places: Places, near: FlowsheetModel | None = None
     ) -> tuple[FlowsheetModel, Solution]:
-        plant = Workspace(self.task.with_trays(data, trays, places), self.task.folder, built=near).plant()
-        return plant, Solver(plant, self.solver).run()
+        workspace = Workspace(self.task.with_trays(data, trays, places), self.task.folder, built=near)
+        return workspace.plant(), workspace.solve(self.solver)
 
     def _out_of_reach(self, trial: Trial) -> Infeasible:
         specs = self.task.separation(*RATIOS)

@@ -21,10 +21,10 @@ from traywise.flowsheets.solve.driver import OPTIMISING_ITERATIONS, Effort, Solu
 from traywise.flowsheets.studies.optimize.goal import Goal
 from traywise.flowsheets.studies.optimize.prices import STATIONARY, Prices, shadow_prices
 from traywise.flowsheets.studies.optimize.stall import stalled, vapor_fractions
-from traywise.flowsheets.studies.sensitivities import lifted, scratch, slopes
+from traywise.flowsheets.studies.sensitivities import lifted, named_parts, scratch, slopes
 from traywise.flowsheets.workspace import Workspace
 from traywise.models.core.errors import Infeasible, InvalidInput, SolveFailed, TraywiseError
-from traywise.models.core.evaluate import value
+from traywise.models.core.evaluate import Evaluator
 from traywise.solvers import ipopt
 from traywise.solvers.backends import Choice
 
@@ -47,6 +47,8 @@ class Point:
     """By how much each constraint is missed."""
     room: float
     """The least margin of any constraint."""
+    parts: list[tuple[Any, float]]
+    """The `named_parts` of the objective and the constraints."""
     prices: Prices = field(default_factory=Prices)
 
     @property
@@ -100,12 +102,9 @@ class Optimiser:
             decision.varied.put(self.workspace, number)
 
     def _descend(self, point: Point) -> Point:
-        """With the parts of a large cost as variables all along, unless the user's additions share the
-        model.
-        """
+        """The parts of a large cost are variables all along, unless the user's additions share the model."""
         plant = self.workspace.plant()
-        formulas = [express(plant, self.goal.objective), *(limit.margin(plant) for limit in self.goal.limits)]
-        with nullcontext() if plant.additions else lifted(plant, formulas):
+        with nullcontext() if plant.additions else lifted(plant, point.parts):
             return self._rounds(point)
 
     def _rounds(self, point: Point) -> Point:
@@ -204,7 +203,7 @@ class Optimiser:
         self._put(values)
         solution, plant = self.workspace.solve(self.backend, effort), self.workspace.plant()
         self.iterations += solution.iterations
-        limits = self.goal.limits
+        limits, value = self.goal.limits, Evaluator()
         try:
             objective = float(value(express(plant, self.goal.objective)))
             margins = np.array([float(value(limit.margin(plant))) for limit in limits])
@@ -213,9 +212,8 @@ class Optimiser:
         if not np.isfinite([objective, *margins]).all():
             raise InvalidInput("optimize: a formula has no value here, such as the log of a negative number.")
         misses = np.where([limit.sign for limit in limits], np.maximum(-margins, 0.0), np.abs(margins))
-        self.note(
-            point := Point(self.workspace, solution, objective, misses, float(margins.min(initial=np.inf)))
-        )
+        room = float(margins.min(initial=np.inf))
+        self.note(point := Point(self.workspace, solution, objective, misses, room, value.named))
         return point
 
     def _ipopt(
@@ -242,7 +240,7 @@ class Optimiser:
     def _posed(self, point: Point, objective: Any, penalty: float) -> Iterator[None]:
         plant, limits = self.workspace.plant(), self.goal.limits
         margins = [limit.margin(plant) for limit in limits]
-        with scratch(plant, len(limits) + 1) as blocks, lifted(plant, [objective, *margins]):
+        with scratch(plant, len(limits) + 1) as blocks, lifted(plant, named_parts([objective, *margins])):
             for block, limit, margin, miss in zip(
                 list(blocks.values())[:-1], limits, margins, point.misses, strict=True
             ):

@@ -1,6 +1,7 @@
 """Start values for a column, from its feeds and the specs."""
 
 from copy import copy
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +15,7 @@ from traywise.models.column.initialize.targets import choose_ratios
 from traywise.models.column.stage import StageValues
 from traywise.models.core.maths import total
 from traywise.models.core.roots import rising_root
-from traywise.models.phases import HEAT_SCALE, assign
+from traywise.models.phases import HEAT_SCALE, assign, values
 from traywise.models.stream.stream import FLOOR, State
 from traywise.models.thermo import flash
 from traywise.models.thermo.mixture import NOMINAL_TEMPERATURE, Mixture
@@ -34,6 +35,25 @@ def start_column(column: Column, options: StartOptions) -> None:
         else:
             _bubble_point(column, profile, options)
     _load(column, profile, options)
+
+
+def rebalance(column: Column, components: np.ndarray) -> None:
+    """Let some `components` meet their balances, with the flows and each y / x that stand in the stages."""
+    config, now, profile = column.config, column.values(), _fed_profile(column, column.mixture)
+    flows = {stream.name: stream.flow.value for stream in column.outlets}
+    vent = flows[config.vent] if config.vent else 0.0
+    profile.L, profile.V, profile.top = now.L, now.V, flows[config.top] + vent
+    profile.ratios["vent_fraction"], profile.efficiency[:] = vent / profile.top, 1.0
+    for name, (tray, phase) in config.side_draws.items():
+        profile.ratios[f"draw_ratio.{name}"] = (
+            flows[name] / (now.L if phase == "liquid" else now.V)[config.stage(tray)]
+        )
+    shifts = np.where(components, np.log(profile.balance_components(now.y / now.x)[0] / now.x), 0.0)
+    for stage, shift in zip(column.stages, shifts, strict=True):
+        for logarithms in stage.logarithms():
+            assign(logarithms, values(logarithms) + shift)
+    for stream, (j, _) in zip(column.outlets, config.product_places(), strict=True):
+        stream.load(replace(state := stream.values(), z=state.z * np.exp(shifts[j])))
 
 
 def _fed_profile(column: Column, mixture: Mixture) -> Profile:

@@ -70,7 +70,7 @@ class Profile:
         # Every flow is linear in the top product's, so march down with it at zero and at one.
         top = np.array([0.0, 1.0])
         L, V = np.zeros((count + 1, 2)), np.zeros((count + 1, 2))
-        V[0] = top
+        V[0], least_latent = top, 0.1 * (H - h).mean()
         for j in range(count):
             if j == 0 and config.has_condenser:
                 L[0] = self.ratios["reflux_ratio"] * top
@@ -80,7 +80,7 @@ class Profile:
                 gained = (
                     V[j] * (1 + W[j]) * (H[j] - h[j]) - L[j - 1] * (h[j - 1] - h[j]) - heat[j] + F[j] * h[j]
                 )
-                V[j + 1] = gained / max(H[min(j + 1, count - 1)] - h[j], 0.1 * (H - h).mean())
+                V[j + 1] = gained / max(H[min(j + 1, count - 1)] - h[j], least_latent)
             L[j] = (L[j - 1] + V[j + 1] + F[j] - V[j] * (1 + W[j])) / (1 + U[j])
         if not config.has_reboiler:
             miss = V[count]

@@ -79,18 +79,18 @@ class Segment(Tray, Stage):
         if below:
             T = self.lower.leaving_temperature if self.lower else below.temperature
             vapors.append(Inflow(below.flow, [below.flow * y for y in below.z], T))
-        self.material_balances({})
-        self.summations()
-        if self.held is None:
-            self.energy_balance(heat)
-        else:
-            self.isothermal(self.held)
-        if feeds or not (self.between and all(each.between for each in self.between)):
-            return self._rates(liquids, vapors)
+
+        def build() -> None:
+            self.material_balances({})
+            self.summations()
+            self.energy_balance(heat) if self.held is None else self.isothermal(self.held)
+            self._rates(liquids, vapors)
+
+        if not (self.is_plain(feeds, heat) and self.between and all(each.between for each in self.between)):
+            return build()
         upper, lower = self.between
         blocks = [each.block for each in (self, upper, upper.between[0], lower, lower.between[1])]
-        shape = id(beds), id(self.bed_height), self.upper is None, self.lower is None
-        build_alike(shape, blocks, ["thermo", "rates"], lambda: self._rates(liquids, vapors))
+        build_alike((id(beds), id(self.bed_height), self.upper is None, self.lower is None), blocks, build)
 
     def _rates(self, liquids: list[Inflow], vapors: list[Inflow]) -> None:
         block, beds = self.block, self.beds

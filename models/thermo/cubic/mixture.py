@@ -107,10 +107,20 @@ class Cubic(Mixture):
 
     def is_real(self, T: Array, P: Array, z: Array, phase: str) -> np.ndarray:
         """Where the cubic has one root, it is either liquid or vapour, so x = y is never both."""
+        return self._is_real(T, P, z, phase, None)
+
+    def are_distinct(self, T: Array, P: Array, x: Array, y: Array, liquid: Phase, vapor: Phase) -> np.ndarray:
+        is_liquid = self._is_real(T, P, x, "liquid", liquid.auxiliary)
+        return is_liquid & self._is_real(T, P, y, "vapor", vapor.auxiliary)
+
+    def _is_real(self, T: Array, P: Array, z: Array, phase: str, auxiliary: Array | None) -> np.ndarray:
         z, s = z / total(z), self._attractions(T)[0]
         b, zs = total(z * self._b), z * s
         q = total(zs * (zs @ self._unlike)) / b
-        w = self.equation.free_volume(b * P / T, q, phase == "liquid")
+        if auxiliary is None:
+            w = self.equation.free_volume(b * P / T, q, phase == "liquid")
+        else:
+            w = np.exp(auxiliary) / (1.0 if phase == "liquid" else b * P / T)
         dense, is_near = self.equation.is_dense(w[..., 0], np.broadcast_to(q, w.shape)[..., 0])
         if is_near.any():
             dense = np.array(dense)

@@ -182,7 +182,7 @@ def _readings(mixture: Mixture, formula: UserFormula, T: np.ndarray) -> Iterator
 
 
 def _estimates(mixture: Mixture, samples: Samples) -> Iterator[str]:
-    at = samples.where(samples.L * samples.V > 0)
+    at = samples.where(samples.L * samples.V > 0) if mixture.components.rough else samples
     for names, doubt in mixture.components.rough.items() if len(at) else ():
         first, second = (mixture.names.index(name) for name in names)
         share = at.x[:, first]

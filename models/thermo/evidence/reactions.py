@@ -35,6 +35,7 @@ which does for a check that asks only whether most of a substance is ions.
 _BY_GROUP = {"amine": (1, 9.3, 2400.0), "carboxyl": (-1, 4.7, 0.0)}
 _PH = np.arange(-2.0, 16.1, 0.1)
 _MOLES_OF_WATER = 55.5
+_METAL = re.compile(r"Li|Na|K(?!r)|Mg|Ca")
 _BRINE = 0.05
 _MOSTLY = 0.5
 _FORMALDEHYDE = "50-00-0"
@@ -121,8 +122,8 @@ def _ions(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str, s
 
 def _salt(mixture: Mixture, kinds: Substances, samples: Samples) -> tuple[str, set[int]] | None:
     """Each ion lowers the water's vapour pressure, and in a strong solution by far more than its share."""
-    salts = np.array([bool(re.search(r"Li|Na|K(?!r)|Mg|Ca", r.get("formula", ""))) for r in kinds.records])
-    salts &= [name not in mixture.speciated() for name in mixture.names]
+    salts = np.array([bool(_METAL.search(record.get("formula", ""))) for record in kinds.records])
+    salts &= [name not in mixture.speciated() for name in mixture.names] if salts.any() else False
     if not salts.any() or not len(at := _aqueous(kinds, samples)):
         return None
     shares = total(at.x * salts)[:, 0]

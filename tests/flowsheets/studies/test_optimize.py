@@ -85,7 +85,7 @@ def test_the_fewest_trays_from_a_poor_feed_tray(start, more, monkeypatch):
     def run(self, is_first):
         column = self.workspace.case().units["column"]
         room = room_by_stepping(column.trays, column.feeds["feed"])
-        return Point(self.workspace, None, column.trays, np.array([max(-room, 0.0)]), room)
+        return Point(self.workspace, None, column.trays, np.array([max(-room, 0.0)]), room, [])
 
     monkeypatch.setattr(Optimiser, "run", run)
     sheet = Flowsheet.load("cheapest_column").set("column.trays", start[0]).set("column.feeds.feed", start[1])
