@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from traywise.solvers.linear import factorise, largest
-from traywise.solvers.problem import TOLERANCE, Problem
+from traywise.solvers.problem import ACCEPTABLE, TOLERANCE, Problem
 
 FIRST_STEP = 3.0
 """Time is counted in residence times."""
@@ -14,8 +14,8 @@ LONGEST_STEP = 1e13
 """Finite, so that a direction which the equations hardly determine stays where it is."""
 ERROR = 0.3
 """How far a step may depart from its linear prediction."""
-SOFT = 10.0
-"""A direction is soft if it makes a step so many times as long."""
+LONG_STEP, SOFT = 100.0, 10.0
+"""A step so many times its residuals may be along a soft direction, which alone makes it so much longer."""
 
 Holdup = tuple[Sequence[Any], Sequence[Any]]
 """Balances of the form in - out, and the variables that describe what is held, and so flows out."""
@@ -47,9 +47,12 @@ def relax(
     No variable falls below `low`.
     """
     residuals, dt = equations.residuals(x), FIRST_STEP
+    is_newton, has_crossed = not lagging.any(), False
     allowed, before = ERROR, np.full(len(residuals), np.inf)
     for _ in range(steps):
-        if largest(residuals) < TOLERANCE:
+        has_gained = largest(residuals) < 0.5 * largest(before)
+        # Where it gains no more, rounding errors have the last word.
+        if largest(residuals) < (ACCEPTABLE if is_newton and not has_gained else TOLERANCE):
             return x, True
         entries = equations.entries(x)
         scales = equations.scales(x, entries)
@@ -58,8 +61,10 @@ def relax(
         if factors is None:
             break
         step = -factors.solve(residuals)
-        if not lagging.any():
-            step = _across_the_softest(factors, residuals, scales, step)
+        # Steps across serve only while they gain.
+        whole, may_cross = step, is_newton and (has_gained or not has_crossed)
+        step = _across_the_softest(factors, residuals, scales, whole) if may_cross else whole
+        has_crossed = step is not whole
         # What the residuals would be after the whole step, if the equations were linear.
         aim = residuals + equations.matrix(entries) @ step
         share = min(1.0, 3 / (largest(step / scales) or 1.0))
@@ -74,12 +79,12 @@ def relax(
         else:
             break
         # Newton's method can hop to and fro across a kink, such as a bubble point. Then close in on it.
-        is_back = largest(trial - before) < 0.1 * largest(trial - residuals)
+        is_back = not has_crossed and largest(trial - before) < 0.1 * largest(trial - residuals)
         allowed = 0.03 * largest(trial - residuals) if is_back else min(1.5 * allowed, ERROR)
         x, before, residuals = x + share * step, residuals, trial
         growth = max(share, 0.2) if share < 1 else min(10.0, 1.2 / np.sqrt(error + 1e-12))
         dt = min(max(dt * growth, 0.1), LONGEST_STEP)
-    return x, largest(residuals) < 100 * TOLERANCE
+    return x, largest(residuals) < ACCEPTABLE
 
 
 def _across_the_softest(
@@ -90,7 +95,7 @@ def _across_the_softest(
     At a sharp split a trace decides where a front stands. The least error of linearisation would throw that
     front about, and so make the next error.
     """
-    if not SOFT * largest(residuals) < (length := largest(step / scales)) < np.inf:
+    if not LONG_STEP * largest(residuals) < (length := largest(step / scales)) < np.inf:
         return step
     soft = factors.solve(step / length / scales**2, "T")
     soft = soft / largest(soft)

@@ -8,6 +8,7 @@
 """
 
 import time
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
@@ -30,7 +31,7 @@ from traywise.flowsheets.diagnosis.phases import (
 )
 from traywise.flowsheets.initialize.flowsheet import start_plant
 from traywise.flowsheets.model import FlowsheetModel
-from traywise.flowsheets.solve.approach import Approach, settle
+from traywise.flowsheets.solve.approach import Approach, holdups_of, settle
 from traywise.flowsheets.specs import Spec
 from traywise.models.core.doubts import Doubt
 from traywise.models.core.errors import Infeasible, SolveFailed, TraywiseError
@@ -38,7 +39,7 @@ from traywise.models.core.findings import TOLERANCE, Findings
 from traywise.models.stream.initialize import refresh_flash
 from traywise.solvers import ipopt
 from traywise.solvers.backends import Choice
-from traywise.solvers.relaxation import newton
+from traywise.solvers.relaxation import Holdup, lagging_entries, relax
 from traywise.solvers.suffixes import store_multipliers, wants_multipliers
 
 DIRECT_ITERATIONS = 20
@@ -74,11 +75,14 @@ class Solution:
 class Solver:
     """One solve of one plant.
 
-    With less `effort` it gives up sooner, as a failure that proves nothing.
+    With less `effort` it gives up sooner, as a failure that proves nothing. If it `is_hard`, it leaves out
+    step 1.
     """
 
-    def __init__(self, plant: FlowsheetModel, backend: Choice, effort: Effort = Effort.PROOF) -> None:
-        self.effort = effort
+    def __init__(
+        self, plant: FlowsheetModel, backend: Choice, effort: Effort = Effort.PROOF, is_hard: bool = False
+    ) -> None:
+        self.effort, self.is_hard = effort, is_hard
         self.choice, self.backend = backend, ipopt.choose(backend)
         self.plant, self.iterations = plant, 0
         self.rejected: Findings | None = None
@@ -96,7 +100,9 @@ class Solver:
             is_rough, plant.is_neighbour = plant.is_neighbour, False
             # A square problem has one answer nearby, and the user's bounds can only accept or refuse it.
             with plant.without_bounds() if problem.is_square else nullcontext():
-                solution = self._damped("warm start") if was_warm and is_rough and problem.is_square else None
+                solution = None
+                if was_warm and is_rough and problem.is_square:
+                    solution = self._damped("warm start") or self._damped("warm start", holdups_of(plant))
                 solution = solution or (self._attempt("warm start") if was_warm else None)
                 solution = solution or self._from_cold(problem.is_square)
             solution = self._within_bounds(solution)
@@ -146,7 +152,7 @@ class Solver:
         check_condensers(plant)
         check_independent(plant)
         check_critical(plant, has_failed=False)
-        for branch in range(branches * is_square):
+        for branch in range(branches * (is_square and not self.is_hard)):
             if branch:
                 start_plant(plant, branch)
             # Where IPOPT is slow to give up, it comes second.
@@ -218,11 +224,16 @@ class Solver:
         before.store(start)
         return None
 
-    def _damped(self, strategy: str) -> Solution | None:
-        """As `_attempt`, after Newton steps that keep to the bounds and near their linear prediction."""
+    def _damped(self, strategy: str, holdups: Sequence[Holdup] = ()) -> Solution | None:
+        """As `_attempt`, after Newton steps that keep to the bounds and near their linear prediction.
+
+        With `holdups`, those lag at first, so that a front has the time to travel.
+        """
         problem = self.plant.problem()
         start = problem.start()
-        x, settled = newton(problem, start, DAMPED_STEPS)
+        x, settled = relax(
+            problem, start, lagging_entries(problem, holdups), problem.bounds()[0], DAMPED_STEPS
+        )
         if not settled:
             return None
         problem.store(x)

@@ -70,7 +70,7 @@ def audit_column(column: Column, findings: Findings) -> None:
         add = partial(findings.add, place=column.name, stages=[where[1][j] for j in rows])
         kind.audit([column.stages[j] for j in rows], StageAudit(mixture, s, ln_k, rows, add))
     if mixture.single_eos:
-        if (s.T == s.liquid_T).all() and (s.T == s.vapor_T).all():
+        if np.array_equal(s.T, s.liquid_T) and np.array_equal(s.T, s.vapor_T):
             real = mixture.are_distinct(s.T, s.P, s.x, s.y, liquid, vapor)
         else:
             real = mixture.is_real(s.T, s.P, s.x, "liquid") & mixture.is_real(s.vapor_T, s.P, s.y, "vapor")
