@@ -84,7 +84,7 @@ class Workspace:
             return Solver(plant, backend, effort).run()
         short = replace(self, data=shorter, built=None).plant()
         with suppress(TraywiseError):
-            Solver(short, backend, Effort.APPROACH, is_hard=True).run()
+            Solver(short, backend, Effort.APPROACH).run()
             start_from(short, plant)
         return replace(Solver(plant, backend, effort).run(), strategy="continuation")
 

@@ -39,20 +39,25 @@ def lagging_entries(problem: Problem, holdups: Iterable[Holdup]) -> np.ndarray:
 
 
 def relax(
-    equations: Equations, x: np.ndarray, lagging: np.ndarray, low: np.ndarray, steps: int
+    equations: Equations,
+    x: np.ndarray,
+    lagging: np.ndarray,
+    low: np.ndarray,
+    steps: int,
+    shortest: float = 0.1,
 ) -> tuple[np.ndarray, bool]:
     """Linearised implicit Euler steps, which lengthen into Newton steps. Returns x and whether it settled.
 
     Holdups are in proportion to outflows, so the mass matrix is the `lagging` part of the Jacobian.
-    No variable falls below `low`.
+    No variable falls below `low`, and no step of time below the `shortest`.
     """
-    residuals, dt = equations.residuals(x), FIRST_STEP
+    residuals, dt = equations.residuals(x), max(FIRST_STEP, shortest)
     is_newton, has_crossed = not lagging.any(), False
     allowed, before = ERROR, np.full(len(residuals), np.inf)
     for _ in range(steps):
         has_gained = largest(residuals) < 0.5 * largest(before)
-        # Where it gains no more, rounding errors have the last word.
-        if largest(residuals) < (ACCEPTABLE if is_newton and not has_gained else TOLERANCE):
+        # What is left then is rounding, or along a direction that the equations hardly determine.
+        if largest(residuals) < (ACCEPTABLE if has_crossed or not has_gained else TOLERANCE):
             return x, True
         entries = equations.entries(x)
         scales = equations.scales(x, entries)
@@ -62,9 +67,9 @@ def relax(
             break
         step = -factors.solve(residuals)
         # Steps across serve only while they gain.
-        whole, may_cross = step, is_newton and (has_gained or not has_crossed)
+        whole, may_cross = step, (is_newton or dt > LONG_STEP) and (has_gained or not has_crossed)
         step = _across_the_softest(factors, residuals, scales, whole) if may_cross else whole
-        has_crossed = step is not whole
+        had_crossed, has_crossed = has_crossed, step is not whole
         # What the residuals would be after the whole step, if the equations were linear.
         aim = residuals + equations.matrix(entries) @ step
         share = min(1.0, 3 / (largest(step / scales) or 1.0))
@@ -79,11 +84,13 @@ def relax(
         else:
             break
         # Newton's method can hop to and fro across a kink, such as a bubble point. Then close in on it.
-        is_back = not has_crossed and largest(trial - before) < 0.1 * largest(trial - residuals)
+        is_back = not (has_crossed or had_crossed) and largest(trial - before) < 0.1 * largest(
+            trial - residuals
+        )
         allowed = 0.03 * largest(trial - residuals) if is_back else min(1.5 * allowed, ERROR)
         x, before, residuals = x + share * step, residuals, trial
         growth = max(share, 0.2) if share < 1 else min(10.0, 1.2 / np.sqrt(error + 1e-12))
-        dt = min(max(dt * growth, 0.1), LONGEST_STEP)
+        dt = min(max(dt * growth, shortest), LONGEST_STEP)
     return x, largest(residuals) < ACCEPTABLE
 
 

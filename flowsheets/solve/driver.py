@@ -8,7 +8,6 @@
 """
 
 import time
-from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
@@ -39,10 +38,11 @@ from traywise.models.core.findings import TOLERANCE, Findings
 from traywise.models.stream.initialize import refresh_flash
 from traywise.solvers import ipopt
 from traywise.solvers.backends import Choice
-from traywise.solvers.relaxation import Holdup, lagging_entries, relax
+from traywise.solvers.relaxation import lagging_entries, relax
 from traywise.solvers.suffixes import store_multipliers, wants_multipliers
 
 DIRECT_ITERATIONS = 20
+FINISHING_ITERATIONS = 5
 DAMPED_STEPS = 40
 LARGE = 2000
 """Unknowns."""
@@ -75,14 +75,11 @@ class Solution:
 class Solver:
     """One solve of one plant.
 
-    With less `effort` it gives up sooner, as a failure that proves nothing. If it `is_hard`, it leaves out
-    step 1.
+    With less `effort` it gives up sooner, as a failure that proves nothing.
     """
 
-    def __init__(
-        self, plant: FlowsheetModel, backend: Choice, effort: Effort = Effort.PROOF, is_hard: bool = False
-    ) -> None:
-        self.effort, self.is_hard = effort, is_hard
+    def __init__(self, plant: FlowsheetModel, backend: Choice, effort: Effort = Effort.PROOF) -> None:
+        self.effort = effort
         self.choice, self.backend = backend, ipopt.choose(backend)
         self.plant, self.iterations = plant, 0
         self.rejected: Findings | None = None
@@ -100,9 +97,7 @@ class Solver:
             is_rough, plant.is_neighbour = plant.is_neighbour, False
             # A square problem has one answer nearby, and the user's bounds can only accept or refuse it.
             with plant.without_bounds() if problem.is_square else nullcontext():
-                solution = None
-                if was_warm and is_rough and problem.is_square:
-                    solution = self._damped("warm start") or self._damped("warm start", holdups_of(plant))
+                solution = self._damped("warm start") if was_warm and is_rough and problem.is_square else None
                 solution = solution or (self._attempt("warm start") if was_warm else None)
                 solution = solution or self._from_cold(problem.is_square)
             solution = self._within_bounds(solution)
@@ -152,12 +147,13 @@ class Solver:
         check_condensers(plant)
         check_independent(plant)
         check_critical(plant, has_failed=False)
-        for branch in range(branches * (is_square and not self.is_hard)):
+        for branch in range(branches * is_square):
             if branch:
                 start_plant(plant, branch)
             # Where IPOPT is slow to give up, it comes second.
             is_large = plant.problem().size > LARGE or any(u.starts_roughly for u in plant.units.values())
-            for attempt in (self._attempt, self._damped)[:: -1 if is_large else 1]:
+            attempts = (self._attempt, self._damped)[:: -1 if is_large else 1]
+            for attempt in [self._damped] if self.effort == Effort.APPROACH else attempts:
                 if solution := attempt("direct"):
                     return solution
 
@@ -191,7 +187,9 @@ class Solver:
         nearest.args = (f"{nearest} {azeotropes}".strip(),)
         raise nearest
 
-    def _attempt(self, strategy: str, keep_bounds: bool = False) -> Solution | None:
+    def _attempt(
+        self, strategy: str, keep_bounds: bool = False, most: int = DIRECT_ITERATIONS
+    ) -> Solution | None:
         """IPOPT from the values in the model, which stay as they are if it does not converge."""
         plant = self.plant
         plant.rescale_specs()
@@ -199,7 +197,8 @@ class Solver:
         start = before.start()
         for attempt in range(3):
             problem = plant.problem() if attempt else before
-            limit = DIRECT_ITERATIONS if problem.is_square and not keep_bounds else OPTIMISING_ITERATIONS
+            limit = DIRECT_ITERATIONS if attempt else most
+            limit = limit if problem.is_square and not keep_bounds else OPTIMISING_ITERATIONS
             outcome = ipopt.solve(problem, problem.start(), self.choice, limit, keep_bounds=keep_bounds)
             self.iterations += outcome.iterations
             if problem.is_square and not outcome.converged and not keep_bounds:
@@ -224,20 +223,19 @@ class Solver:
         before.store(start)
         return None
 
-    def _damped(self, strategy: str, holdups: Sequence[Holdup] = ()) -> Solution | None:
-        """As `_attempt`, after Newton steps that keep to the bounds and near their linear prediction.
-
-        With `holdups`, those lag at first, so that a front has the time to travel.
-        """
+    def _damped(self, strategy: str) -> Solution | None:
+        """As `_attempt`, after careful Newton steps. The stages lag at first, which holds a front steady."""
+        holdups = holdups_of(self.plant)
         problem = self.plant.problem()
         start = problem.start()
-        x, settled = relax(
-            problem, start, lagging_entries(problem, holdups), problem.bounds()[0], DAMPED_STEPS
-        )
+        # A spec at one end that sets the duty at the other magnifies each stage's lag, so those are kept
+        # short.
+        lagging, shortest = lagging_entries(problem, holdups), max(len(holdups) / 2, 1.0)
+        x, settled = relax(problem, start, lagging, problem.bounds()[0], DAMPED_STEPS, shortest)
         if not settled:
             return None
         problem.store(x)
-        if not (solution := self._attempt(strategy)):
+        if not (solution := self._attempt(strategy, most=FINISHING_ITERATIONS)):
             problem.store(start)
         return solution
 
