@@ -56,8 +56,10 @@ def relax(
     allowed, before = ERROR, np.full(len(residuals), np.inf)
     for _ in range(steps):
         has_gained = largest(residuals) < 0.5 * largest(before)
-        # What is left then is rounding, or along a direction that the equations hardly determine.
-        if largest(residuals) < (ACCEPTABLE if has_crossed or not has_gained else TOLERANCE):
+        # What is left then is rounding, or along a direction that the equations hardly determine. It is
+        # summed, since the residuals of many stages add up in a balance around them all.
+        is_done = (has_crossed or not has_gained) and np.abs(residuals).sum() < ACCEPTABLE
+        if is_done or largest(residuals) < TOLERANCE:
             return x, True
         entries = equations.entries(x)
         scales = equations.scales(x, entries)

@@ -38,12 +38,14 @@ from traywise.models.core.findings import TOLERANCE, Findings
 from traywise.models.stream.initialize import refresh_flash
 from traywise.solvers import ipopt
 from traywise.solvers.backends import Choice
-from traywise.solvers.relaxation import lagging_entries, relax
+from traywise.solvers.relaxation import lagging_entries, newton, relax
 from traywise.solvers.suffixes import store_multipliers, wants_multipliers
 
 DIRECT_ITERATIONS = 20
 FINISHING_ITERATIONS = 5
 DAMPED_STEPS = 40
+CLOSE = 0.03
+"""A residual."""
 LARGE = 2000
 """Unknowns."""
 OPTIMISING_ITERATIONS = 400
@@ -54,6 +56,7 @@ class Effort(IntEnum):
 
     DIRECT = 1
     APPROACH = 3
+    """For a column that is known to be hard, so without the attempts of step 1."""
     PROOF = 5
 
 
@@ -147,13 +150,12 @@ class Solver:
         check_condensers(plant)
         check_independent(plant)
         check_critical(plant, has_failed=False)
-        for branch in range(branches * is_square):
+        for branch in range(branches * (is_square and self.effort != Effort.APPROACH)):
             if branch:
                 start_plant(plant, branch)
             # Where IPOPT is slow to give up, it comes second.
             is_large = plant.problem().size > LARGE or any(u.starts_roughly for u in plant.units.values())
-            attempts = (self._attempt, self._damped)[:: -1 if is_large else 1]
-            for attempt in [self._damped] if self.effort == Effort.APPROACH else attempts:
+            for attempt in (self._attempt, self._damped)[:: -1 if is_large else 1]:
                 if solution := attempt("direct"):
                     return solution
 
@@ -224,14 +226,19 @@ class Solver:
         return None
 
     def _damped(self, strategy: str) -> Solution | None:
-        """As `_attempt`, after careful Newton steps. The stages lag at first, which holds a front steady."""
-        holdups = holdups_of(self.plant)
-        problem = self.plant.problem()
-        start = problem.start()
-        # A spec at one end that sets the duty at the other magnifies each stage's lag, so those are kept
-        # short.
-        lagging, shortest = lagging_entries(problem, holdups), max(len(holdups) / 2, 1.0)
-        x, settled = relax(problem, start, lagging, problem.bounds()[0], DAMPED_STEPS, shortest)
+        """As `_attempt`, after careful Newton steps.
+
+        From afar the stages lag at first, which steadies a front.
+        """
+        problem, holdups = self.plant.problem(), holdups_of(self.plant)
+        x, settled = (start := problem.start()), False
+        if problem.violations(start).max() < CLOSE:
+            x, settled = newton(problem, start, DAMPED_STEPS // 2)
+        if not settled:
+            # A spec at one end that sets the duty at the other magnifies each stage's lag, so that is kept
+            # short.
+            lagging, shortest = lagging_entries(problem, holdups), max(len(holdups) / 2, 1.0)
+            x, settled = relax(problem, start, lagging, problem.bounds()[0], DAMPED_STEPS, shortest)
         if not settled:
             return None
         problem.store(x)

@@ -8,7 +8,7 @@ import numpy as np
 from pyomo.core import value
 
 from traywise.models.column.column import Column
-from traywise.models.column.initialize.growth import grow
+from traywise.models.column.initialize.growth import SHORT, grow
 from traywise.models.column.initialize.profile import Profile
 from traywise.models.column.initialize.regenerator import is_regenerator, start_regenerator
 from traywise.models.column.initialize.targets import choose_ratios
@@ -23,6 +23,11 @@ from traywise.models.units.context import StartOptions
 
 SWEEPS = 12
 UNSETTLED = 0.05
+_OFF_THE_CUT = 0.02
+"""At a sharp cut nothing drives a front.
+
+A boil-up that is off by this share sends it along the long section.
+"""
 
 
 def start_column(column: Column, options: StartOptions) -> None:
@@ -199,6 +204,15 @@ def _bubble_point(column: Column, profile: Profile, options: StartOptions) -> No
     sweep, spare = partial(_sweeps, column, dict(profile.ratios)), copy(profile)
     if (change := sweep(profile, True)) > UNSETTLED and grow(spare, sweep) < min(change, UNSETTLED):
         vars(profile).update(vars(spare))
+    elif change > UNSETTLED and config.has_condenser and config.has_reboiler:
+        profile.V[-1] *= 1 + _OFF_THE_CUT * _lopsidedness(profile)
+
+
+def _lopsidedness(profile: Profile) -> int:
+    """1 if the section above the feeds is much the longer, -1 if that below them is, and else 0."""
+    fed = np.flatnonzero(profile.fed.sum(axis=1) > 1e-9 * profile.fed.sum())
+    above, below = fed[0], len(profile.P) - 1 - fed[-1]
+    return int(np.sign(above - below)) if abs(above - below) > 1.5 * SHORT else 0
 
 
 def _sweeps(column: Column, aim: dict[str, float], profile: Profile, is_guess: bool) -> float:
