@@ -5,7 +5,6 @@ import pathlib
 import time
 import warnings
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,12 +12,11 @@ from traywise.flowsheets.case.case import Case, read_case
 from traywise.flowsheets.case.edit import with_setting
 from traywise.flowsheets.case.model_choice import with_model
 from traywise.flowsheets.initialize.neighbour import start_from
-from traywise.flowsheets.initialize.shorter import shortened
 from traywise.flowsheets.model import FlowsheetModel
 from traywise.flowsheets.results.summary import summarise
 from traywise.flowsheets.solve.answers import adopt, all_ways, find_answers, likely_ways, preferred
 from traywise.flowsheets.solve.driver import Effort, Solution, Solver
-from traywise.models.core.errors import TraywiseError
+from traywise.flowsheets.solve.shorter import shortened, start_from_shorter
 from traywise.models.core.paths import Path
 from traywise.solvers.backends import Choice
 
@@ -80,13 +78,11 @@ class Workspace:
     def solve(self, backend: Choice, effort: Effort = Effort.PROOF) -> Solution:
         """A lopsided, tall column starts from a shorter one."""
         plant = self.plant()
-        if plant.is_warm or plant.additions or not (shorter := shortened(self.data, plant)):
-            return Solver(plant, backend, effort).run()
-        short = replace(self, data=shorter, built=None).plant()
-        with suppress(TraywiseError):
-            Solver(short, backend, Effort.APPROACH).run()
-            start_from(short, plant)
-        return replace(Solver(plant, backend, effort).run(), strategy="continuation")
+        if not (plant.is_warm or plant.additions) and (shorter := shortened(self.data, plant)):
+            start_from_shorter(replace(self, data=shorter, built=None).plant(), plant)
+            if plant.is_warm:
+                return replace(Solver(plant, backend, effort).run(), strategy="continuation")
+        return Solver(plant, backend, effort).run()
 
     def answer(self, backend: Choice) -> Solution:
         """As `solve`, with a look for other answers where they are likely.

@@ -14,8 +14,10 @@ LONGEST_STEP = 1e13
 """Finite, so that a direction which the equations hardly determine stays where it is."""
 ERROR = 0.3
 """How far a step may depart from its linear prediction."""
-LONG_STEP, SOFT = 100.0, 10.0
-"""A step so many times its residuals may be along a soft direction, which alone makes it so much longer."""
+LONG_STEP = 100.0
+"""Of time, or as a multiple of the residuals. A shorter step owes nothing to a soft direction."""
+SOFT = 1e5
+"""A direction is soft if a residual along it moves the variables so many times as far."""
 
 Holdup = tuple[Sequence[Any], Sequence[Any]]
 """Balances of the form in - out, and the variables that describe what is held, and so flows out."""
@@ -109,9 +111,10 @@ def _across_the_softest(
     soft = factors.solve(step / length / scales**2, "T")
     soft = soft / largest(soft)
     along = soft * (soft @ residuals) / (soft @ soft)
-    across = -factors.solve(residuals - along)
-    is_better = largest(residuals - along) > largest(along) and SOFT * largest(across / scales) < length
-    return across if is_better else step
+    if not largest(along) < min(length / SOFT, largest(residuals - along)):
+        return step
+    across: np.ndarray = -factors.solve(residuals - along)
+    return across if largest(across / scales) < 0.1 * length else step
 
 
 def newton(problem: Problem, x: np.ndarray, steps: int) -> tuple[np.ndarray, bool]:

@@ -10,7 +10,7 @@
 import time
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
+from enum import Enum, auto
 
 import numpy as np
 
@@ -51,13 +51,11 @@ LARGE = 2000
 OPTIMISING_ITERATIONS = 400
 
 
-class Effort(IntEnum):
-    """How many of the steps above a solve may take."""
+class Effort(Enum):
+    """Whether a solve may take only the first of the steps above, or all."""
 
-    DIRECT = 1
-    APPROACH = 3
-    """For a column that is known to be hard, so without the attempts of step 1."""
-    PROOF = 5
+    DIRECT = auto()
+    PROOF = auto()
 
 
 @dataclass
@@ -150,7 +148,7 @@ class Solver:
         check_condensers(plant)
         check_independent(plant)
         check_critical(plant, has_failed=False)
-        for branch in range(branches * (is_square and self.effort != Effort.APPROACH)):
+        for branch in range(branches * is_square):
             if branch:
                 start_plant(plant, branch)
             # Where IPOPT is slow to give up, it comes second.
@@ -249,7 +247,7 @@ class Solver:
     def _continue(self, branches: int) -> Solution | list[TraywiseError]:
         """By way of an easy operation, from each start in turn. Or else what stopped each way."""
         plant, stuck, errors = self.plant, list[Approach](), list[TraywiseError]()
-        for branch in range(branches + (self.effort == Effort.PROOF)):
+        for branch in range(branches + 1):
             if branch or branches > 1:
                 start_plant(plant, branch % branches, is_plain=branch == branches)
             try:
@@ -261,8 +259,6 @@ class Solver:
                 stuck.append(approach)
             except SolveFailed as error:
                 errors.append(error)
-        if self.effort < Effort.PROOF:
-            raise SolveFailed("The way to the specs ends before them.")
         verdicts: list[TraywiseError] = []
         for approach in stuck:
             try:

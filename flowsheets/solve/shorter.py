@@ -5,17 +5,36 @@ that starts in the wrong place takes hundreds of steps to travel.
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from traywise.flowsheets.case.edit import with_setting
+from traywise.flowsheets.initialize.flowsheet import start_plant
+from traywise.flowsheets.initialize.neighbour import start_from
 from traywise.flowsheets.model import FlowsheetModel
+from traywise.flowsheets.solve.approach import Approach, settle
+from traywise.models.core.errors import TraywiseError
 
 LONG = 150
 """Trays in a section."""
 SPARE = 40
 """By so many trays it stays longer than the rest of the column."""
+_ROUGH = 0.1
+"""The largest residual of an estimate that has not settled."""
+
+
+def start_from_shorter(short: FlowsheetModel, plant: FlowsheetModel) -> None:
+    """Make `plant` warm, unless the estimate that it would get serves `short` well, or `short` fails."""
+    with short.solving() as problem, suppress(TraywiseError), np.errstate(all="ignore"):
+        if not problem.is_square:
+            return
+        start_plant(short)
+        if problem.violations(problem.reload()).max() > _ROUGH:
+            settle(short)
+            if Approach(short).has_arrived:
+                start_from(short, plant)
 
 
 def shortened(data: Mapping[str, Any], plant: FlowsheetModel) -> Mapping[str, Any] | None:
