@@ -18,25 +18,14 @@ ACCEPTABLE = 1e-9
 """Enough where rounding errors stop the progress, as they do at a sharp split."""
 
 
-class Problem:
-    """Takes from the model, when it is made, which constraints are active and which variables free.
+class _Selection:
+    """Some of a system's rows and symbols, and where the Jacobian's entries are among them."""
 
-    With `part`, it has only those of the constraints and variables in it, and holds every other variable.
-    """
-
-    def __init__(self, system: System, part: Iterable[Any] | None = None) -> None:
-        self.system = system
-        is_active = np.array([row.active for row in system.rows], dtype=bool)
-        is_free = np.array([not symbol.is_fixed() for symbol in system.symbols], dtype=bool)
-        if part is not None:
-            inside = list(map(id, part))
-            for chosen, index in ((is_active, system.row_index), (is_free, system.symbol_index)):
-                chosen &= np.isin(np.arange(len(chosen)), [index.get(key, -1) for key in inside])
+    def __init__(self, system: System, is_active: np.ndarray, is_free: np.ndarray) -> None:
         objectives = [i for i in system.objectives if is_active[i]]
         if len(objectives) > 1:
             raise UnsupportedModel("more than one objective is active")
         self.objective_row = objectives[0] if objectives else None
-        self.sense = float(system.rows[objectives[0]].sense) if objectives else 1.0
         self.rows = np.setdiff1d(np.flatnonzero(is_active), objectives)
 
         used = np.zeros(len(system.symbols), dtype=bool)
@@ -46,19 +35,39 @@ class Problem:
         self.row_of = _inverse(self.rows, len(system.rows))
         self.column_of = _inverse(self.columns, len(system.symbols))
 
+        rows, columns = self.row_of[system.jacobian_rows], self.column_of[system.jacobian_columns]
+        self._entries = system.by_column[((rows >= 0) & (columns >= 0))[system.by_column]]
+        self.entry_rows, self.entry_columns = rows[self._entries], columns[self._entries]
+        self._starts = np.searchsorted(self.entry_columns, np.arange(self.size + 1))
+        self._gradient = np.flatnonzero((system.jacobian_rows == self.objective_row) & (columns >= 0))
+
+
+class Problem(_Selection):
+    """Takes from the model, when it is made, which constraints are active and which variables free.
+
+    With `part`, it has only those of the constraints and variables in it, and holds every other variable.
+    """
+
+    def __init__(self, system: System, part: Iterable[Any] | None = None) -> None:
+        self.system = system
+        is_active = np.array([row.active for row in system.rows], dtype=bool)
+        is_free = ~np.array([symbol.is_fixed() for symbol in system.symbols], dtype=bool)
+        if part is not None:
+            inside = list(map(id, part))
+            for chosen, index in ((is_active, system.row_index), (is_free, system.symbol_index)):
+                chosen &= np.isin(np.arange(len(chosen)), [index.get(key, -1) for key in inside])
+        if (key := is_active.tobytes() + is_free.tobytes()) != system.last_selection[0]:
+            system.last_selection = key, _Selection(system, is_active, is_free)
+        vars(self).update(vars(system.last_selection[1]))
+        self.sense = 1.0 if self.objective_row is None else float(system.rows[self.objective_row].sense)
+
         self.row_factors = np.ones(len(self.rows))
         """Each residual is multiplied by the model's `scaling_factor` for its constraint."""
         for component, factor in scaling_factors(system.model):
             if (row := self.row(component)) >= 0:
                 self.row_factors[row] = factor
         self.row_low, self.row_high = system.bounds()[:, self.rows] * self.row_factors
-
-        rows, columns = self.row_of[system.jacobian_rows], self.column_of[system.jacobian_columns]
-        self._entries = system.by_column[((rows >= 0) & (columns >= 0))[system.by_column]]
-        self.entry_rows, self.entry_columns = rows[self._entries], columns[self._entries]
         self._entry_factors = self.row_factors[self.entry_rows]
-        self._starts = np.searchsorted(self.entry_columns, np.arange(self.size + 1))
-        self._gradient = np.flatnonzero((system.jacobian_rows == self.objective_row) & (columns >= 0))
         self.reload()
 
     def reload(self) -> np.ndarray:

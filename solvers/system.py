@@ -46,6 +46,8 @@ class System:
         self.symbols: list[Any] = []
         self.rows: list[Any] = []
         self.symbol_index: dict[int, int] = {}
+        self.last_selection: tuple[bytes, Any] = b"", None
+        """Of a `Problem`, which the next one mostly shares."""
         self._recorded: dict[int, _Recorded] = {}
         for key, rows in row_groups(model).items():
             if not (earlier and (found := earlier._recorded.get(key)) and found.holds_for(rows)):

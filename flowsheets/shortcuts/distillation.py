@@ -1,6 +1,7 @@
 """McCabe-Thiele, Ponchon-Savarit and Fenske-Underwood-Gilliland beside a solved distillation column."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -42,13 +43,17 @@ class _Solved:
     def __init__(self, unit: SimpleColumn, stages: StageValues, snapshot: Snapshot) -> None:
         self.unit, self.stages, self.column, self.config = unit, stages, unit.column, unit.column.config
         self.top, self.bottom = snapshot.streams[self.config.top], snapshot.streams[self.config.bottom]
-        self.reflux, self.q = float(stages.L[0] / self.top.flow), unit.q()
+        self.reflux = float(stages.L[0] / self.top.flow)
         (self.feed_tray,) = self.config.feeds.values()
         self.odds = np.log(self.top.flows) - np.log(self.bottom.flows)
         mixture = self.column.mixture
         staying = mixture.noncondensable | mixture.nonvolatile
         moving = (i for i in unit.components if mixture.names[i] not in staying)
         self.by_recovery = sorted(moving, key=lambda i: self.odds[i])
+
+    @cached_property
+    def q(self) -> float:
+        return self.unit.q()
 
     def mccabe_thiele(self) -> Check:
         heavy, light = self.by_recovery

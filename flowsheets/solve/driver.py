@@ -38,14 +38,14 @@ from traywise.models.core.findings import TOLERANCE, Findings
 from traywise.models.stream.initialize import refresh_flash
 from traywise.solvers import ipopt
 from traywise.solvers.backends import Choice
-from traywise.solvers.relaxation import lagging_entries, newton, relax
+from traywise.solvers.relaxation import lagging_entries, relax
 from traywise.solvers.suffixes import store_multipliers, wants_multipliers
 
 DIRECT_ITERATIONS = 20
 FINISHING_ITERATIONS = 5
 DAMPED_STEPS = 40
-CLOSE = 0.03
-"""A residual."""
+CLOSE, FAR = 0.03, 1.0
+"""The largest residual of a start."""
 LARGE = 2000
 """Unknowns."""
 OPTIMISING_ITERATIONS = 400
@@ -98,7 +98,9 @@ class Solver:
             is_rough, plant.is_neighbour = plant.is_neighbour, False
             # A square problem has one answer nearby, and the user's bounds can only accept or refuse it.
             with plant.without_bounds() if problem.is_square else nullcontext():
-                solution = self._damped("warm start") if was_warm and is_rough and problem.is_square else None
+                solution = (
+                    self._damped("warm start", True) if was_warm and is_rough and problem.is_square else None
+                )
                 solution = solution or (self._attempt("warm start") if was_warm else None)
                 solution = solution or self._from_cold(problem.is_square)
             solution = self._within_bounds(solution)
@@ -151,9 +153,11 @@ class Solver:
         for branch in range(branches * is_square):
             if branch:
                 start_plant(plant, branch)
-            # Where IPOPT is slow to give up, it comes second.
-            is_large = plant.problem().size > LARGE or any(u.starts_roughly for u in plant.units.values())
-            for attempt in (self._attempt, self._damped)[:: -1 if is_large else 1]:
+            # IPOPT comes second where its steps are dear, or seldom lead anywhere.
+            problem = plant.problem()
+            is_hard = problem.size > LARGE or problem.violations(problem.start()).max() > FAR
+            is_hard = is_hard or any(unit.starts_roughly for unit in plant.units.values())
+            for attempt in (self._attempt, self._damped)[:: -1 if is_hard else 1]:
                 if solution := attempt("direct"):
                     return solution
 
@@ -223,21 +227,23 @@ class Solver:
         before.store(start)
         return None
 
-    def _damped(self, strategy: str) -> Solution | None:
-        """As `_attempt`, after careful Newton steps.
+    def _damped(self, strategy: str, is_neighbour: bool = False) -> Solution | None:
+        """As `_attempt`, after careful Newton steps: plain ones, or such in which the stages lag at first.
 
-        From afar the stages lag at first, which steadies a front.
+        That steadies a front, and so comes first for a neighbour's profile that is not close.
         """
         problem, holdups = self.plant.problem(), holdups_of(self.plant)
-        x, settled = (start := problem.start()), False
-        if problem.violations(start).max() < CLOSE:
-            x, settled = newton(problem, start, DAMPED_STEPS // 2)
-        if not settled:
-            # A spec at one end that sets the duty at the other magnifies each stage's lag, so that is kept
-            # short.
-            lagging, shortest = lagging_entries(problem, holdups), max(len(holdups) / 2, 1.0)
-            x, settled = relax(problem, start, lagging, problem.bounds()[0], DAMPED_STEPS, shortest)
-        if not settled:
+        start, low = problem.start(), problem.bounds()[0]
+        # A spec at one end that sets the duty at the other magnifies each stage's lag, so that is kept short.
+        shortest = max(len(holdups) / 2, 1.0)
+        lags_first = is_neighbour and problem.violations(start).max() > CLOSE
+        for lags in (lags_first, not lags_first):
+            x, settled = relax(
+                problem, start, lagging_entries(problem, holdups if lags else []), low, DAMPED_STEPS, shortest
+            )
+            if settled:
+                break
+        else:
             return None
         problem.store(x)
         if not (solution := self._attempt(strategy, most=FINISHING_ITERATIONS)):

@@ -38,8 +38,8 @@ class EquilibriumStage(Tray, Stage):
     ) -> None:
         super().__init__(block, mixture)
         self.energy, self.held, self.efficiency = energy, held, efficiency
-        self.between: tuple[EquilibriumStage, ...] = ()
-        """Its neighbours, if they and it are trays of this very class."""
+        self.between: tuple[Stage, ...] = ()
+        """Its neighbours, if all three have the usual equations and send on their own variables."""
         self.ln_y_star = self.ln_y
         if efficiency:
             block.ln_y_star = Var(block.ln_y.index_set())

@@ -13,6 +13,7 @@ from traywise.models.column.initialize.recycles import guess_traffic
 from traywise.models.column.limits import column_limit
 from traywise.models.column.rate_tray import RateTray
 from traywise.models.column.stage import Stage
+from traywise.models.column.total_condenser import TotalCondenser
 from traywise.models.column.tray_rates import TrayRates, TrayState
 from traywise.models.column.tray_table import TrayColumnTable
 from traywise.models.column.warnings import column_warnings
@@ -71,8 +72,9 @@ class TrayColumn(Column):
         self.rates = TrayRates(self) if self.is_rate_based else None
         self._estimates = np.full(len(self.components), _USUAL_EFFICIENCY)
         super().build()
-        for upper, tray, lower in zip(self.trays, self.trays[1:], self.trays[2:], strict=False):
-            if type(upper) is type(tray) is type(lower) is EquilibriumStage:
+        for upper, tray, lower in zip(self.stages, self.stages[1:], self.stages[2:], strict=False):
+            is_usual = type(upper) in (EquilibriumStage, TotalCondenser) and not upper.flashes()
+            if is_usual and type(tray) is type(lower) is EquilibriumStage:
                 tray.between = upper, lower
         self.add_result("feeds", config.feeds)
         self.quantities |= {("side_draws", name, "tray"): draw[0] for name, draw in config.side_draws.items()}

@@ -53,7 +53,8 @@ def test_a_missing_program_is_bad_input(monkeypatch, tmp_path):
 
 def test_a_drum_with_noncondensables(backend, monkeypatch):
     """Its absent phase is lost to rounding in an NL file, unless the least share is a power of two."""
-    monkeypatch.setattr("traywise.flowsheets.solve.driver.LARGE", 10**6)  # So that IPOPT comes first.
+    for limit in ("LARGE", "FAR"):  # So that IPOPT comes first.
+        monkeypatch.setattr(f"traywise.flowsheets.solve.driver.{limit}", 1e9)
     assert Flowsheet.load("gas_sweetening").solve(solver=backend).to_dict()["solver"]["iterations"] > 0
 
 

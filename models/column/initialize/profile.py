@@ -68,20 +68,10 @@ class Profile:
         heat = self.heat_fed if energy else self.vapor_fed
         U, W, F = self.draws("liquid"), self.draws("vapor"), self.fed.sum(axis=1)
         # Every flow is linear in the top product's, so march down with it at zero and at one.
-        top = np.array([0.0, 1.0])
-        L, V = np.zeros((count + 1, 2)), np.zeros((count + 1, 2))
-        V[0], least_latent = top, 0.1 * (H - h).mean()
-        for j in range(count):
-            if j == 0 and config.has_condenser:
-                L[0] = self.ratios["reflux_ratio"] * top
-                V[0], V[1] = top * self.vented, L[0] + top - F[0]
-                continue
-            if j < count - 1 or not config.has_reboiler:
-                gained = (
-                    V[j] * (1 + W[j]) * (H[j] - h[j]) - L[j - 1] * (h[j - 1] - h[j]) - heat[j] + F[j] * h[j]
-                )
-                V[j + 1] = gained / max(H[min(j + 1, count - 1)] - h[j], least_latent)
-            L[j] = (L[j - 1] + V[j + 1] + F[j] - V[j] * (1 + W[j])) / (1 + U[j])
+        top, rows = np.array([0.0, 1.0]), np.array([h, H, heat, U, W, F]).tolist()
+        L, V = np.transpose(
+            [self._march(flow, 0.1 * float((H - h).mean()), *rows) for flow in (0.0, 1.0)], (1, 2, 0)
+        )
         if not config.has_reboiler:
             miss = V[count]
         elif config.has_condenser:
@@ -99,6 +89,24 @@ class Profile:
             self.L[-1] = max(L[-1], 1e-3 * least)
         return bool(V[skip:].min() > least and L[skip:-1].min(initial=np.inf) > least)
 
+    def _march(
+        self, top: float, least_latent: float, *by_stage: list[float]
+    ) -> tuple[list[float], list[float]]:
+        """L and V from the top down, each with one more place for what lies beyond the ends."""
+        (h, H, heat, U, W, F), config, count = by_stage, self.config, len(self.P)
+        L, V = [0.0] * (count + 1), [top] + [0.0] * count
+        if config.has_condenser:
+            L[0] = float(self.ratios["reflux_ratio"]) * top
+            V[0], V[1] = top * float(self.vented), L[0] + top - F[0]
+        for j in range(config.has_condenser, count):
+            if j < count - 1 or not config.has_reboiler:
+                gained = (
+                    V[j] * (1 + W[j]) * (H[j] - h[j]) - L[j - 1] * (h[j - 1] - h[j]) - heat[j] + F[j] * h[j]
+                )
+                V[j + 1] = gained / (max(H[min(j + 1, count - 1)] - h[j], least_latent) or np.nan)
+            L[j] = (L[j - 1] + V[j + 1] + F[j] - V[j] * (1 + W[j])) / (1 + U[j])
+        return L, V
+
     def balance_components(self, K: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """x and y, not normalised. The elimination subtracts nothing, so traces keep their digits."""
         liquid_out, vapor_out = self.outflows()
@@ -107,15 +115,18 @@ class Profile:
         EK, bypass = self.efficiency * K, 1 - self.efficiency
         lost, carried = vapor_out[0] + 0 * K[0], 0.0
         source, slope = np.empty_like(K), np.empty_like(K)
+        is_ideal = not bypass.any()
         for j in range(len(K)):
-            leak, passing = drawn_liquid[j] + lost * EK[j], lost * bypass[j]
-            pivot = L[j] + leak
-            source[j], slope[j] = (carried + self.fed[j]) / pivot, (V[j + 1] - passing) / pivot
-            carried, lost = L[j] * source[j], drawn_vapor[j + 1] + (V[j + 1] * leak + L[j] * passing) / pivot
-        x, y, below = np.empty_like(K), np.empty_like(K), self.gas
+            leak = lost * EK[j] + drawn_liquid[j] if drawn_liquid[j] else lost * EK[j]
+            passing = 0.0 if is_ideal else lost * bypass[j]
+            share = 1 / (L[j] + leak)
+            source[j], slope[j] = (carried + self.fed[j]) * share, (V[j + 1] - passing) * share
+            carried, lost = L[j] * source[j], drawn_vapor[j + 1] + (V[j + 1] * leak + L[j] * passing) * share
+        below = np.tile(self.gas, (len(K) + 1, 1))
+        fresh, through = EK * source, EK * slope + bypass
         for j in reversed(range(len(K))):
-            x[j] = source[j] + slope[j] * below
-            y[j] = below = EK[j] * x[j] + bypass[j] * below
+            below[j] = fresh[j] + through[j] * below[j + 1]
+        x, y = source + slope * below[1:], below[:-1]
         return np.maximum(x, SMALLEST_FRACTION), np.maximum(y, SMALLEST_FRACTION)
 
     def sum_rates_sweep(self, K: np.ndarray) -> float:
