@@ -4,11 +4,11 @@ import pathlib
 from collections.abc import Iterable
 from typing import Any
 
-from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Block, ConcreteModel, Constraint, Var
 
 from traywise.flowsheets.case.case import Case
 from traywise.flowsheets.case.topology import check_loops
+from traywise.flowsheets.collector import building
 from traywise.flowsheets.links import find_links
 from traywise.models.column.column import Column
 from traywise.models.core.errors import InvalidInput, suggest
@@ -43,7 +43,7 @@ class Assembly:
             symbolic = symbolic.with_parameters({path[1:]: v for path, v in self.parameters.items()})
         model.stream, model.feed = Block(case.stream_names()), Block(list(case.streams))
         model.unit, model.spec = Block(list(case.units)), Block()
-        with PauseGC():
+        with building():
             self._build(symbolic)
         taken = {stream.name for unit in self.units.values() for stream in unit.inlets}
         self.products = [name for name in self.streams if name not in taken]

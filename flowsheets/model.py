@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Block, Constraint, Var
 
 from traywise.flowsheets.additions import Additions
 from traywise.flowsheets.assembly import Assembly
 from traywise.flowsheets.case.case import Case
+from traywise.flowsheets.collector import building
 from traywise.flowsheets.relations import outright, read_equation
 from traywise.flowsheets.specs import Equation, Spec
 from traywise.models.core.errors import InvalidInput, suggest
@@ -309,7 +309,7 @@ class FlowsheetModel(Assembly):
         """The model as it stands, with whatever the user has added. `part` is that of `Problem`."""
         try:
             if self._system is None or not (self._is_solving or self._system.is_current()):
-                with PauseGC():
+                with building():
                     self._system = System(self.model, self._system)
             return Problem(self._system, part)
         except UnsupportedModel as error:

@@ -18,6 +18,7 @@ LONG_STEP = 100.0
 """Of time, or as a multiple of the residuals. A shorter step owes nothing to a soft direction."""
 SOFT = 1e5
 """A direction is soft if a residual along it moves the variables so many times as far."""
+_NEAR = 0.02
 
 Holdup = tuple[Sequence[Any], Sequence[Any]]
 """Balances of the form in - out, and the variables that describe what is held, and so flows out."""
@@ -88,14 +89,28 @@ def relax(
         else:
             break
         # Newton's method can hop to and fro across a kink, such as a bubble point. Then close in on it.
-        is_back = not (has_crossed or had_crossed) and largest(trial - before) < 0.1 * largest(
-            trial - residuals
-        )
-        allowed = 0.03 * largest(trial - residuals) if is_back else min(1.5 * allowed, ERROR)
+        hop = largest(trial - residuals)
+        is_back = not (has_crossed or had_crossed) and largest(trial - before) < 0.1 * hop
+        allowed = 0.03 * hop if is_back else min(1.5 * allowed, ERROR)
         x, before, residuals = x + share * step, residuals, trial
+        if share == 1 and not has_crossed and largest(residuals) < _NEAR:
+            x, residuals = _with_the_same_factors(equations, factors, x, residuals, low)
         growth = max(share, 0.2) if share < 1 else min(10.0, 1.2 / np.sqrt(error + 1e-12))
         dt = min(max(dt * growth, shortest), LONGEST_STEP)
     return x, largest(residuals) < ACCEPTABLE
+
+
+def _with_the_same_factors(
+    equations: Equations, factors: Any, x: np.ndarray, residuals: np.ndarray, low: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Further steps, which are cheap, for as long as each gains a digit."""
+    while largest(residuals) > 0.1 * TOLERANCE:
+        further = x - factors.solve(residuals)
+        trial = equations.residuals(further)
+        if not largest(trial) < 0.1 * largest(residuals) or (further < np.minimum(low, x)).any():
+            break
+        x, residuals = further, trial
+    return x, residuals
 
 
 def _across_the_softest(

@@ -85,6 +85,7 @@ class PackedColumn(Column):
             segment.lower = segments[j + 1]
             if (j + 1) % each or ("intercoolers", str((j + 1) // each)) not in self.given:
                 segments[j + 1].upper = segment
+            segment.around = segments[j - 2 : j + 3] if 2 <= j < len(segments) - 2 else ()
             if 0 < j % each < each - 1:
                 segment.extrapolate(segments[j - 1], segments[j + 1])
         self.set_grid(each)

@@ -11,7 +11,7 @@ from traywise.models.column.packed.grid import extrapolated, extrapolated_fracti
 from traywise.models.column.rates import Inflow, bulk_of
 from traywise.models.column.stage import Stage, StageAudit, StageValues
 from traywise.models.core.maths import shared
-from traywise.models.phases import assign, equations, load_phases
+from traywise.models.phases import assign, equations, index_set, load_phases
 from traywise.models.stream.stream import FLOOR, State, Stream
 from traywise.models.thermo.mixture import Mixture
 from traywise.models.transport import hydraulics
@@ -31,6 +31,8 @@ class Segment(Tray, Stage):
         self.beds, self.held, self.bed_height = beds, held, bed_height
         self.between: tuple[Segment, ...] = ()
         """The neighbours whose trend it follows."""
+        self.around: Sequence[Segment] = ()
+        """Itself amid the two on either side, if it has as many. Its equations reach no further."""
         # Parameters, so that the segments keep one shape, and so that another grid can be tried.
         block.share, block.reach_down, block.reach_up = (
             Param(mutable=True, initialize=0.0) for _ in range(3)
@@ -40,7 +42,7 @@ class Segment(Tray, Stage):
             block.vapor_temperature = self.vapor_temperature = self.vapor.temperature = Var()
         self.leaving_temperature = self.vapor_temperature
         """Of the vapour."""
-        block.film = Var(range(beds.unknowns))
+        block.film = Var(index_set(block, range(beds.unknowns)))
         block.ln_gradient, block.ln_flooding = Var(), Var()
         self.film = list(block.film.values())
         self.ln_shares = [self.film[1:][place] for place in beds.film.shares]
@@ -86,11 +88,11 @@ class Segment(Tray, Stage):
             self.energy_balance(heat) if self.held is None else self.isothermal(self.held)
             self._rates(liquids, vapors)
 
-        if not (self.is_plain(feeds, heat) and self.between and all(each.between for each in self.between)):
+        if not (self.around and self.is_plain(feeds, heat)):
             return build()
-        upper, lower = self.between
-        blocks = [each.block for each in (self, upper, upper.between[0], lower, lower.between[1])]
-        build_alike((id(beds), id(self.bed_height), self.upper is None, self.lower is None), blocks, build)
+        kinds = [(bool(each.between), id(each.bed_height)) for each in self.around[1:4]]
+        blocks = [each.block for each in (self, *self.around[:2], *self.around[3:])]
+        build_alike((id(beds), self.upper is None, *kinds), blocks, build)
 
     def _rates(self, liquids: list[Inflow], vapors: list[Inflow]) -> None:
         block, beds = self.block, self.beds
