@@ -76,7 +76,7 @@ def relax(
         step = _across_the_softest(factors, residuals, scales, whole) if may_cross else whole
         had_crossed, has_crossed = has_crossed, step is not whole
         # What the residuals would be after the whole step, if the equations were linear.
-        aim = residuals + equations.matrix(entries) @ step
+        aim = 0.0 if is_newton and not has_crossed else residuals + equations.matrix(entries) @ step
         share = min(1.0, 3 / (largest(step / scales) or 1.0))
         falling = (step < 0) & (x - low > 1e-9 * scales)
         share = min(share, 0.9 * np.min((low - x)[falling] / step[falling], initial=np.inf))

@@ -51,7 +51,8 @@ def start_plant(plant: FlowsheetModel, branch: int = 0, is_plain: bool = False) 
             if unit.inlets[0] in tears:
                 _fill_loop(unit, options, first)
     with np.errstate(all="ignore"):
-        for left in reversed(range(np.clip(len(tears) + 1, *PASSES) if tears else 1)):
+        for left in reversed(range(passes := np.clip(len(tears) + 1, *PASSES) if tears else 1)):
+            options.is_first_pass = bool(0 < left == passes - 1)
             for unit in order:
                 resize_agents(plant, unit, options)
                 if left:

@@ -36,6 +36,8 @@ class StartOptions:
     """Whether to leave the columns without a profile."""
     is_plain: bool = False
     """Whether to start from a moderate operation, whatever the purities that are asked for."""
+    is_first_pass: bool = False
+    """Whether the recycles are still guesses, so that a rough estimate will do."""
     branches: int = 1
     """How many such splits the units have found."""
 

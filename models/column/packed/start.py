@@ -25,7 +25,7 @@ def start_packed(column: Any, options: StartOptions) -> None:
     heights = np.array([[value(segment.height)] for segment in column.segments])
     htu, speciated = np.full(len(column.components), USUAL_HTU), column.mixture.speciated()
     is_plain = np.array([name not in speciated for name in column.components])
-    for is_last in (False, True):
+    for is_last in (False,) if options.is_first_pass else (False, True):
         # An efficiency does not suit a gas that hardly dissolves, which `_correct_traces` sees to.
         is_carrier = ~column.beds.crosses | (is_plain & (htu > 30 * htu.min()))
         column.estimates = np.where(
