@@ -121,9 +121,8 @@ class Flash(Phases):
         x, y = split.x, split.y
         state = np.concatenate([T, P, x, y]).tobytes()
         if self._last[0] is not mixture or self._last[1] != state:
-            liquid, vapor = mixture.liquid(T, P, x), mixture.vapor(T, P, y)
-            are_distinct = bool(mixture.are_distinct(T, P, x, y, liquid, vapor))
-            self._last = mixture, state, (liquid, vapor, are_distinct)
+            liquid, vapor, are_real = mixture.in_contact(T, P, x, y)
+            self._last = mixture, state, (liquid, vapor, bool(are_real))
         return self._last[2]
 
     def mean_liquid(self) -> list[Any]:

@@ -75,13 +75,28 @@ class Problem(_Selection):
         self._w = self.system.values()
         return self.start()
 
+    def reload_given(self) -> None:
+        """As `reload`, for the symbols that are not free."""
+        numbers, symbols = self._given
+        self._w[numbers] = [symbol._value or 0.0 for symbol in symbols]
+
+    @cached_property
+    def _given(self) -> tuple[np.ndarray, list[Any]]:
+        numbers = np.flatnonzero(self.column_of < 0)
+        return numbers, [self.system.symbols[i] for i in numbers]
+
+    @cached_property
+    def _variables(self) -> list[Any]:
+        return [self.system.symbols[i] for i in self.columns.tolist()]
+
     def start(self) -> np.ndarray:
         """The free variables as last read from the model or stored in it."""
         return self._w[self.columns]
 
     def store(self, x: np.ndarray) -> None:
         self._w[self.columns] = x
-        self.system.store(x, self.columns)
+        for variable, number in zip(self._variables, x.tolist(), strict=True):
+            variable._value = number  # Pyomo's checks of a float take most of a warm solve's time.
 
     def symbols(self, x: np.ndarray) -> np.ndarray:
         """All of the system's symbols, with the free ones at `x`."""
@@ -89,7 +104,7 @@ class Problem(_Selection):
         w[self.columns] = x
         return w
 
-    @property
+    @cached_property
     def degrees_of_freedom(self) -> int:
         return self.size - int(np.sum(self.row_low == self.row_high))
 
@@ -120,7 +135,7 @@ class Problem(_Selection):
         return {column: factor for column, factor in found.items() if column >= 0}
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        low, high = np.array([self.system.symbols[i].bounds for i in self.columns], dtype=float).T
+        low, high = np.array([variable.bounds for variable in self._variables], dtype=float).T
         return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
 
     def residuals(self, x: np.ndarray) -> np.ndarray:

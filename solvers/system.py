@@ -109,12 +109,6 @@ class System:
         """The symbols as they stand in the model. One that has no value yet counts as zero."""
         return np.array([symbol._value or 0.0 for symbol in self.symbols], dtype=float)
 
-    def store(self, values: np.ndarray, which: np.ndarray) -> None:
-        """Write `values` to the model's symbols with the numbers `which`."""
-        symbols = self.symbols
-        for i, number in zip(which.tolist(), values.tolist(), strict=True):
-            symbols[i]._value = number  # Pyomo's checks of a float take most of a warm solve's time.
-
     def residuals(self, w: np.ndarray) -> np.ndarray:
         return np.concatenate([f(w[symbols]) for f, symbols in self._residuals])
 

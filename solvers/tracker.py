@@ -1,5 +1,6 @@
 """A square problem's solution, followed from one set of inputs to the next by Newton's method."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +10,8 @@ import numpy as np
 from traywise.solvers.linear import factorise, largest
 from traywise.solvers.problem import ACCEPTABLE, TOLERANCE, Problem
 
+KNOTS = 4
+"""Solutions that a prediction goes through."""
 STEPS = 20
 FACTORISATIONS = 4
 REUSES = 4
@@ -28,12 +31,12 @@ class Tracker:
         self.factorisations = 0
         """Those of the last `move`."""
         self.factors: Any = None
-        self._trail = deque([(np.array(place, dtype=float), problem.reload())], maxlen=4)
+        self._trail = deque([(np.array(place, dtype=float), problem.reload())], maxlen=KNOTS)
 
     def move(self, place: Sequence[float]) -> tuple[np.ndarray, float] | None:
         """The solution for the inputs now in the model, and its largest residual. None if it is not near."""
         problem, here = self.problem, np.array(place, dtype=float)
-        problem.reload()
+        problem.reload_given()
         x, before, age, self.factorisations = self._predict(here), np.inf, 0, 0
         for _ in range(STEPS):
             residuals = problem.residuals(x)
@@ -66,13 +69,16 @@ class Tracker:
         (origin, last), *earlier = reversed(self._trail)
         size = np.maximum(np.abs(here), np.abs(origin)) + 1e-300
         step, knots, changes = (here - origin) / size, [0.0], []
-        for place, x in earlier if step.any() else ():
-            offset = (place - origin) / size
-            along = offset @ step / (step @ step)
-            if along > knots[-1] - 0.3 or largest(offset - along * step) > 1e-6 * largest(step):
+        if not (earlier and step.any()):
+            return last
+        offsets = (np.array([place for place, _ in earlier]) - origin) / size
+        alongs = offsets @ step / (step @ step)
+        are_in_line = np.abs(offsets - alongs[:, None] * step).max(axis=1) <= 1e-6 * largest(step)
+        for (_, x), along, is_in_line in zip(earlier, alongs.tolist(), are_in_line, strict=True):
+            if along > knots[-1] - 0.3 or not is_in_line:
                 break
             knots.append(along)
             changes.append(x - last)
         for knot, change in zip(knots[1:], changes, strict=True):
-            last = last + change * np.prod([(1 - other) / (knot - other) for other in knots if other != knot])
+            last = last + change * math.prod((1 - other) / (knot - other) for other in knots if other != knot)
         return last

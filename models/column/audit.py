@@ -6,17 +6,19 @@ import numpy as np
 from pyomo.core import value
 
 from traywise.models.column.column import Column
-from traywise.models.column.stage import StageAudit
+from traywise.models.column.stage import StageAudit, StageValues
 from traywise.models.core.findings import Findings
 from traywise.models.phases import HEAT_SCALE
 from traywise.models.stream.audit import one_minus_q
+from traywise.models.thermo.mixture import Mixture
+from traywise.models.thermo.phase import Phase
 
 
 def audit_column(column: Column, findings: Findings) -> None:
     """Check the balances around each stage and the products. Each kind of stage checks the rest."""
     config, mixture, s = column.config, column.mixture, column.values()
-    where, streams = (column.name, config.stage_labels), {p.name: p.values() for p in column.outlets}
-    liquid, vapor = mixture.liquid(s.liquid_T, s.P, s.x), mixture.vapor(s.vapor_T, s.P, s.y)
+    where, streams = (column.name, column.labels), {p.name: p.values() for p in column.outlets}
+    liquid, vapor, are_real = _phases(mixture, s)
     h, H = (0 * s.L if phase.enthalpy is None else phase.enthalpy[:, 0] for phase in (liquid, vapor))
 
     # The last three columns are enthalpy, vapour and total flow.
@@ -70,11 +72,7 @@ def audit_column(column: Column, findings: Findings) -> None:
         add = partial(findings.add, place=column.name, stages=[where[1][j] for j in rows])
         kind.audit([column.stages[j] for j in rows], StageAudit(mixture, s, ln_k, rows, add))
     if mixture.single_eos:
-        if np.array_equal(s.T, s.liquid_T) and np.array_equal(s.T, s.vapor_T):
-            real = mixture.are_distinct(s.T, s.P, s.x, s.y, liquid, vapor)
-        else:
-            real = mixture.is_real(s.T, s.P, s.x, "liquid") & mixture.is_real(s.vapor_T, s.P, s.y, "vapor")
-        findings.add("distinct_phases", 1.0 - real, *where)
+        findings.add("distinct_phases", 1.0 - are_real, *where)
 
     if config.energy == "balance":
         for j, duty in column.heat.items():
@@ -94,3 +92,11 @@ def audit_column(column: Column, findings: Findings) -> None:
     ):
         if (ratio := column.quantities.get((key,))) is not None:
             findings.add("products", (flow - ratio.value * amount) / (flow + amount), f"{column.name}.{key}")
+
+
+def _phases(mixture: Mixture, s: StageValues) -> tuple[Phase, Phase, np.ndarray]:
+    """As `in_contact`, for phases that may each have a temperature of their own."""
+    if np.array_equal(s.liquid_T, s.T) and np.array_equal(s.vapor_T, s.T):
+        return mixture.in_contact(s.T, s.P, s.x, s.y)
+    are_real = mixture.is_real(s.T, s.P, s.x, "liquid") & mixture.is_real(s.vapor_T, s.P, s.y, "vapor")
+    return mixture.liquid(s.liquid_T, s.P, s.x), mixture.vapor(s.vapor_T, s.P, s.y), are_real

@@ -74,8 +74,9 @@ class Column(Unit):
             blocks.append(block.reboiler)
         self.stages = [self.make_stage(*place) for place in zip(blocks, config.stage_names, strict=True)]
         self.trays = self.stages[config.stage(1) : config.stage(config.trays + 1)]
-        self.places = [f"{self.name} {label}" for label in config.stage_labels]
-        """The stages as a message names them."""
+        self.labels = config.stage_labels
+        self.places = [f"{self.name} {label}" for label in self.labels]
+        """The stages as a message names them, without the column and with it."""
         self.kinds: dict[type[Stage], list[int]] = {}
         """The places of the stages of each class, which start and are audited together."""
         for j, stage in enumerate(self.stages):
@@ -325,7 +326,7 @@ class Column(Unit):
         """The numbers that stand in the stages."""
         table = np.array([v._value for v in self._variables], dtype=float).reshape(len(self.stages), -1)
         T, P, liquid_T, vapor_T = table.T[:4, :, None]
-        x, y = np.split(np.exp(table[:, 6:]), 2, axis=1)
+        x, y = np.exp(table[:, 6:]).reshape(len(table), 2, -1).swapaxes(0, 1)
         return StageValues(T, P, table[:, 4], table[:, 5], x, y, liquid_T, vapor_T)
 
     def leaving(self, values: np.ndarray, phase: str, are_fractions: bool = False) -> np.ndarray:

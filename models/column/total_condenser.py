@@ -46,13 +46,14 @@ class TotalCondenser(EquilibriumStage):
 
     @classmethod
     def audit(cls, stages: Sequence[Self], audit: StageAudit) -> None:
-        own, ln_k = audit.column.take(audit.rows), audit.ln_k[audit.rows]
+        x, y, ln_k = (array[audit.rows] for array in (audit.column.x, audit.column.y, audit.ln_k))
         if any(stage.flashes() for stage in stages):
+            own = audit.column.take(audit.rows)
             cooling = np.array([[value(stage.subcooling)] for stage in stages])
             audit.add("products", (own.liquid_T / (own.T - cooling) - 1)[:, 0])
             ln_k = audit.mixture.ln_k(own.T, own.P, own.x, own.y)
         ln_k[:, stages[0].dissolved] = 0.0
-        audit.add("equilibrium", (own.y - own.x * np.exp(ln_k)) / (own.y + ABSENT))
+        audit.add("equilibrium", (y - x * np.exp(ln_k)) / (y + ABSENT))
 
     def check_solution(self) -> str | None:
         for i in self.dissolved:

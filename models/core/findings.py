@@ -1,5 +1,6 @@
 """The worst residual of each kind, and where it is."""
 
+import math
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -25,14 +26,17 @@ class Findings:
 
         An array of `errors` has a first axis for `stages`, if any, and may have a last one for components.
         """
-        errors = np.abs(value(errors))
-        index = np.unravel_index(errors.argmax(), errors.shape) if errors.ndim else ()
-        error = float(errors[index])
-        error = np.inf if np.isnan(error) else error
+        if isinstance(errors, float):
+            place_of_worst, error = 0, abs(float(errors))
+        else:
+            errors = np.abs(errors if isinstance(errors, np.ndarray) else value(errors))
+            error = float(errors.flat[place_of_worst := int(errors.argmax())])
+        error = math.inf if math.isnan(error) else error
         is_excused = error > TOLERANCE and any(f"{place}, ".startswith(f"{name}, ") for name in self._altered)
         worst = self._excused if is_excused else self.worst
         if error <= worst.get(kind, (-1.0,))[0]:
             return
+        index: Any = np.unravel_index(place_of_worst, errors.shape) if getattr(errors, "ndim", 0) else ()
         if stages:
             place += f", {stages[index[0]]}"
         if len(index) > bool(stages):

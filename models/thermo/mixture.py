@@ -188,9 +188,10 @@ class Mixture(ABC):
         """For each row, whether a "liquid" or "vapor" of this composition can exist at T and P."""
         return np.ones(np.shape(z)[:-1], dtype=bool)
 
-    def are_distinct(self, T: Array, P: Array, x: Array, y: Array, liquid: Phase, vapor: Phase) -> np.ndarray:
-        """Whether both phases are real. `liquid` and `vapor` are what was worked out for them."""
-        return self.is_real(T, P, x, "liquid") & self.is_real(T, P, y, "vapor")
+    def in_contact(self, T: Array, P: Array, x: Array, y: Array) -> tuple[Phase, Phase, np.ndarray]:
+        """A liquid and a vapour on floats, and for each row whether both are real."""
+        are_real = self.is_real(T, P, x, "liquid") & self.is_real(T, P, y, "vapor")
+        return self.liquid(T, P, x), self.vapor(T, P, y), are_real
 
     def check_conditions(self, T: Array, P: Array) -> None:
         """Raise InvalidInput if a user's formula has no value at this given or solved T and P."""

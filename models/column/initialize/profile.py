@@ -54,10 +54,7 @@ class Profile:
         return liquid, self.V * (1 + self.draws("vapor"))
 
     def enthalpies(self) -> tuple[np.ndarray, np.ndarray]:
-        liquid, vapor = (
-            self.mixture.liquid(self.T, self.P, self.x),
-            self.mixture.vapor(self.T, self.P, self.y),
-        )
+        liquid, vapor, _ = self.mixture.in_contact(self.T, self.P, self.x, self.y)
         assert liquid.enthalpy is not None and vapor.enthalpy is not None
         return liquid.enthalpy[:, 0], vapor.enthalpy[:, 0]
 

@@ -22,14 +22,18 @@ class Equation:
     slope: tuple[float, float, float]
     """Soave's m, as a polynomial in the acentric factor."""
 
-    def free_volume(self, B: np.ndarray, q: np.ndarray, liquid: bool) -> np.ndarray:
+    def free_volume(self, B: np.ndarray, q: np.ndarray, liquid: bool | np.ndarray) -> np.ndarray:
         """The least root w for a liquid, and the greatest for a vapour."""
         both, product = 2 + self.d1 + self.d2, (1 + self.d1) * (1 + self.d2)
         square, linear = B * both - 1, B * product + q - both
         # Each is the largest root in a variable of its own, 1 / w or B w, so no digits go under vacuum.
-        if liquid:
-            return 1 / _largest_root(-linear / product, -square / product, -B / product)
-        return _largest_root(square, B * linear, -product * B * B) / B
+        if liquid is False:
+            return _largest_root(square, B * linear, -product * B * B) / B
+        dense = -linear / product, -square / product, -B / product
+        if liquid is True:
+            return 1 / _largest_root(*dense)
+        root = _largest_root(*np.where(liquid, dense, (square, B * linear, -product * B * B)))
+        return np.where(liquid, 1 / root, root / B)
 
     def is_dense(self, w: np.ndarray, q: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Whether each root is liquid-like, and whether it is so near critical that `stiffening` must say."""

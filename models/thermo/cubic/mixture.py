@@ -107,20 +107,26 @@ class Cubic(Mixture):
 
     def is_real(self, T: Array, P: Array, z: Array, phase: str) -> np.ndarray:
         """Where the cubic has one root, it is either liquid or vapour, so x = y is never both."""
-        return self._is_real(T, P, z, phase, None)
+        s = self._attractions(T)[0]
+        z, _, _, B, q = self._mixed(T, P, z, s)
+        return self._is_real(z, s, self.equation.free_volume(B, q, phase == "liquid"), q, phase == "liquid")
 
-    def are_distinct(self, T: Array, P: Array, x: Array, y: Array, liquid: Phase, vapor: Phase) -> np.ndarray:
-        is_liquid = self._is_real(T, P, x, "liquid", liquid.auxiliary)
-        return is_liquid & self._is_real(T, P, y, "vapor", vapor.auxiliary)
+    def in_contact(self, T: Array, P: Array, x: Array, y: Array) -> tuple[Phase, Phase, np.ndarray]:
+        """Both in one pass, since arrays this small cost by their number."""
+        given, (s, slope) = np.array([x, y]), self._attractions(T)
+        z, b, pull, B, q = self._mixed(T, P, given, s)
+        is_liquid = np.array([True, False]).reshape(-1, *[1] * np.ndim(x))
+        w = self.equation.free_volume(B, q, is_liquid)
+        ln_free = np.log(B * w)
+        ln_phi, residual, excess, weights = self._fugacities(s, b, pull, B, q, ln_free, False)
+        heat = self._enthalpy(T, given, slope, excess, weights)
+        liquid, vapor = (
+            Phase(ln_phi[k], None if heat is None else heat[k], auxiliary, residual[k])
+            for k, auxiliary in enumerate((np.log(w[0]), ln_free[1]))
+        )
+        return liquid, vapor, np.logical_and(*self._is_real(z, s, w, q, is_liquid[..., 0]))
 
-    def _is_real(self, T: Array, P: Array, z: Array, phase: str, auxiliary: Array | None) -> np.ndarray:
-        z, s = z / total(z), self._attractions(T)[0]
-        b, zs = total(z * self._b), z * s
-        q = total(zs * (zs @ self._unlike)) / b
-        if auxiliary is None:
-            w = self.equation.free_volume(b * P / T, q, phase == "liquid")
-        else:
-            w = np.exp(auxiliary) / (1.0 if phase == "liquid" else b * P / T)
+    def _is_real(self, z: Array, s: Array, w: Array, q: Array, is_liquid: Array) -> np.ndarray:
         dense, is_near = self.equation.is_dense(w[..., 0], np.broadcast_to(q, w.shape)[..., 0])
         if is_near.any():
             dense = np.array(dense)
@@ -129,7 +135,7 @@ class Cubic(Mixture):
             a = s[:, :, None] * s[:, None, :] * self._unlike
             stiffening = self.equation.stiffening(density, self._b, a)
             dense[is_near] = np.where(np.isnan(stiffening), dense[is_near], stiffening > 0)
-        real: np.ndarray = (dense == (phase == "liquid")) & np.isfinite(w[..., 0])
+        real: np.ndarray = (dense == is_liquid) & np.isfinite(w[..., 0])
         return real
 
     def _phase(self, T: Array, P: Array, z: Array, auxiliary: Array | None, liquid: bool) -> Phase:
@@ -138,11 +144,13 @@ class Cubic(Mixture):
             return self._symbolic(T, P, z, auxiliary, liquid)
         s, slope = self._attractions(T)
         ln_phi, auxiliary, residual, excess, weights = self._numeric(T, P, z, s, liquid, auxiliary)
-        enthalpy = None
-        if self.ideal_gas:
-            ideal = total(z * self.ideal_gas(T, 0.0, self.constants))
-            enthalpy = ideal + R * T * (excess + total(z * slope * weights) / total(z))
-        return Phase(ln_phi, enthalpy, auxiliary, residual)
+        return Phase(ln_phi, self._enthalpy(T, z, slope, excess, weights), auxiliary, residual)
+
+    def _enthalpy(self, T: Array, z: Array, slope: Array, excess: Array, weights: Array) -> Array | None:
+        if not self.ideal_gas:
+            return None
+        ideal = total(z * self.ideal_gas(T, 0.0, self.constants))
+        return ideal + R * T * (excess + total(z * slope * weights) / total(z))
 
     def _attractions(self, T: Array) -> tuple[np.ndarray, np.ndarray]:
         """s and T ds/dT, on floats."""
@@ -171,22 +179,26 @@ class Cubic(Mixture):
         self, T: Array, P: Array, z: Array, s: Array, liquid: bool, auxiliary: Array | None = None
     ) -> tuple[np.ndarray, ...]:
         """ln phi, the auxiliary unknown, its residual, Z - 1, and the factor of each s in ln phi."""
-        z = z / total(z)
-        b, zs = total(z * self._b), z * s
-        pull = zs @ self._unlike if self._kij else total(zs)
-        B, q = b * P / T, total(zs * pull) / b
+        z, b, pull, B, q = self._mixed(T, P, z, s)
         if auxiliary is None:
             w = self.equation.free_volume(B, q, liquid)
             auxiliary = np.log(w if liquid else B * w)
+        ln_phi, *rest = self._fugacities(s, b, pull, B, q, auxiliary, liquid)
+        return ln_phi, auxiliary, *rest
+
+    def _mixed(self, T: Array, P: Array, z: Array, s: Array) -> tuple[np.ndarray, ...]:
+        """z as fractions, the mixture's b, its pull on each component, B and q."""
+        z = z / total(z)
+        b, zs = total(z * self._b), z * s
+        pull = zs @ self._unlike if self._kij else total(zs)
+        return z, b, pull, b * P / T, total(zs * pull) / b
+
+    def _fugacities(
+        self, s: Array, b: Array, pull: Array, B: Array, q: Array, auxiliary: Array, liquid: bool
+    ) -> tuple[np.ndarray, ...]:
         ln_free, excess, integral, residual = self._state(B, q, auxiliary, liquid)
         weights = 2 * integral / b * pull
-        return (
-            (excess + q * integral) / b * self._b - weights * s - ln_free,
-            auxiliary,
-            residual,
-            excess,
-            weights,
-        )
+        return (excess + q * integral) / b * self._b - weights * s - ln_free, residual, excess, weights
 
     def _symbolic(self, T: Array, P: Array, z: Array, auxiliary: Array, liquid: bool) -> Phase:
         """As `_numeric`, on lists, with every shared term built once."""

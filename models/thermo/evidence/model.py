@@ -34,13 +34,13 @@ def model_doubts(mixture: Mixture, kinds: Substances, samples: Samples) -> list[
         return []
     doubts, reacting = reaction_doubts(mixture, kinds, samples)
     found = _k_values(mixture, kinds, samples, reacting) if len(samples.liquids()) else []
-    doubts += _dense_gas(mixture, samples.vapors())
+    doubts += _dense_gas(mixture, samples)
     return doubts + (found or _gas_enthalpies(mixture, kinds, samples))
 
 
-def _dense_gas(mixture: Mixture, at: Samples) -> list[Doubt]:
+def _dense_gas(mixture: Mixture, samples: Samples) -> list[Doubt]:
     """A doubt about a real vapour that is as dense as a liquid, as CO2 is in a pipeline."""
-    if not (mixture.gas.auxiliaries and len(at)):
+    if not (mixture.gas.auxiliaries and len(at := samples.vapors())):
         return []
     crowding = np.ravel(mixture.gas.crowding(at.T, at.P, at.y))
     if not (is_dense := crowding > _DENSE).any():
