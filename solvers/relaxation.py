@@ -16,7 +16,7 @@ ERROR = 0.3
 """How far a step may depart from its linear prediction."""
 LONG_STEP = 100.0
 """Of time, or as a multiple of the residuals. A shorter step owes nothing to a soft direction."""
-SOFT = 1e5
+SOFT = 1e7
 """A direction is soft if a residual along it moves the variables so many times as far."""
 _NEAR = 0.02
 
