@@ -3,16 +3,13 @@
 python benchmarks/loops.py [--seed N] [--count N] [--workers N]
 """
 
-import argparse
-import os
 import time
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any
 
-os.environ.setdefault("OMP_NUM_THREADS", "1")
+from trials import outcomes  # isort: skip  (before NumPy, whose threads it sets)
 
 import numpy as np
 from random_columns import Dice
@@ -65,17 +62,11 @@ def trial(build: Callable[[int, int], Flowsheet], seed: int, number: int) -> tup
 
 
 def main(build: Callable[[int, int], Flowsheet], count: int, description: str) -> None:
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--seed", type=int, default=2026)
-    parser.add_argument("--count", type=int, default=count)
-    parser.add_argument("--workers", type=int, default=2)
-    options = parser.parse_args()
     trials = []
-    with ProcessPoolExecutor(options.workers) as pool:
-        for number, found in enumerate(pool.map(partial(trial, build, options.seed), range(options.count))):
-            trials.append(found)
-            if found[0] != "solved":
-                print(number, *found[:2], flush=True)
+    for number, found in enumerate(outcomes(partial(trial, build), description, 2026, count)):
+        trials.append(found)
+        if found[0] != "solved":
+            print(number, *found[:2], flush=True)
     print("Outcomes:", dict(Counter(status for status, _, _ in trials)))
     print("Strategies:", dict(Counter(words for status, words, _ in trials if status == "solved")))
     print("Seconds a solve, median and most:", np.percentile([t[2] for t in trials], [50, 100]).round(2))

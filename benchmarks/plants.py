@@ -3,15 +3,11 @@
 python benchmarks/plants.py [--seed N] [--count N] [--workers N]
 """
 
-import argparse
-import os
 import time
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from typing import Any
 
-os.environ.setdefault("OMP_NUM_THREADS", "1")
+from trials import outcomes  # isort: skip  (before NumPy, whose threads it sets)
 
 import numpy as np
 from random_columns import Case
@@ -66,17 +62,11 @@ def trial(seed: int, number: int) -> dict[str, Any]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=2027)
-    parser.add_argument("--count", type=int, default=240)
-    parser.add_argument("--workers", type=int, default=2)
-    options = parser.parse_args()
     trials = []
-    with ProcessPoolExecutor(options.workers) as pool:
-        for found in pool.map(partial(trial, options.seed), range(options.count)):
-            trials.append(found)
-            if found["status"] != "solved":
-                print("{number} {kind}, {specs} specs, {status}: {message}".format(**found), flush=True)
+    for found in outcomes(trial, __doc__, 2027, 240):
+        trials.append(found)
+        if found["status"] != "solved":
+            print("{number} {kind}, {specs} specs, {status}: {message}".format(**found), flush=True)
     print("\n| topology | plants | solved both times |\n|---|---|---|")
     for kind in [*dict.fromkeys(found["kind"] for found in trials), "all"]:
         chosen = [found["status"] == "solved" for found in trials if kind in ("all", found["kind"])]

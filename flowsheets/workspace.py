@@ -4,7 +4,7 @@ import copy
 import pathlib
 import time
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -97,10 +97,12 @@ class Workspace:
             solution = adopt(plant, found[0] if stays else preferred(found), found)
         return replace(solution, seconds=time.perf_counter() - began)
 
-    def summary_of_all(self, solution: Solution, backend: Choice) -> dict[str, Any]:
+    def summary_of_all(
+        self, solution: Solution, backend: Choice, tell: Callable[[str], None]
+    ) -> dict[str, Any]:
         """`summary`, with every answer that the curves through that solution lead to."""
         plant = self.plant()
-        found = find_answers(plant, solution, all_ways(plant), backend)
+        found = find_answers(plant, solution, all_ways(plant), backend, tell=tell)
         answers = [self.summary(adopt(plant, each, found)) for each in found[::-1]][::-1]
         return answers[0] | {"answers": copy.deepcopy(answers)}
 

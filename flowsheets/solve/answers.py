@@ -4,6 +4,7 @@ With all specs but one held, the solutions form a curve. Wherever that comes bac
 beyond a turning point, there is another answer.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,6 +25,11 @@ MOST = 12
 """Answers that are looked for."""
 GLANCE = 4e5
 """Unknowns times Jacobians that a curve gets, when nobody asked for it and nothing points to it."""
+FEWEST_JACOBIANS = 100
+_CUT_SHORT = (
+    "The way to this answer turned back on itself, so there may be another. The look for one "
+    "was cut short for"
+)
 _SAME = 1e-4
 """Answers are one if no flow or ratio differs by more than this share."""
 _PRESENT = 1e-6
@@ -70,20 +76,27 @@ def all_ways(plant: FlowsheetModel) -> list[Way]:
 
 
 def find_answers(
-    plant: FlowsheetModel, first: Solution, ways: list[Way], backend: Choice, is_a_glance: bool = False
+    plant: FlowsheetModel,
+    first: Solution,
+    ways: list[Way],
+    backend: Choice,
+    is_a_glance: bool = False,
+    tell: Callable[[str], None] = lambda _: None,
 ) -> list[Found]:
     """The answer in the model, then those that `ways` lead to from it and from each other. It stays."""
+    first = replace(first, warnings=[text for text in first.warnings if not text.startswith(_CUT_SHORT)])
     found = [_found(plant, first, 0)]
     if not plant.problem().is_square:
         return found
     with plant.solving() as problem, plant.without_bounds(), np.errstate(all="ignore"):
         follower, done = follower_of(plant), set()
-        allowance = max(GLANCE / problem.size, 100) if is_a_glance else np.inf
+        allowance = max(GLANCE / problem.size, FEWEST_JACOBIANS) if is_a_glance else np.inf
         left: dict[str, None] = {}
         for number, origin in enumerate(found):
             for spec, sign in ways:
                 if (number, id(spec), sign) in done or len(found) == MOST:
                     continue
+                tell(f"answers so far: {len(found)}; following the curve of {spec.name}")
                 origin.state.restore()
                 problem = plant.problem()
                 try:
@@ -103,10 +116,7 @@ def find_answers(
                 found += [other] * (place == len(found))
                 done.add((place, id(spec), sign))
     for each in found if left else ():
-        warning = (
-            "The way to this answer turned back on itself, so there may be another. The look for one was cut "
-            f"short for {', '.join(left)}. `solve --all` completes it."
-        )
+        warning = f"{_CUT_SHORT} {', '.join(left)}. `solve --all` completes it."
         each.solution = replace(each.solution, warnings=[*each.solution.warnings, warning])
     found[0].state.restore()
     return found

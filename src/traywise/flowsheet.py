@@ -13,6 +13,7 @@ from traywise.flowsheets.case.written import as_written
 from traywise.flowsheets.guard import guarded
 from traywise.flowsheets.initialize.flowsheet import initialize
 from traywise.flowsheets.model import FlowsheetModel
+from traywise.flowsheets.studies.progress import progress_line
 from traywise.models.core.errors import InvalidInput
 from traywise.models.core.paths import parse_path
 from traywise.models.schema.files import read_toml
@@ -74,14 +75,14 @@ class Flowsheet(Builder):
             initialize(plant)
         return self
 
-    def solve(self, *, all: bool = False, solver: str = "auto") -> Result:
+    def solve(self, *, all: bool = False, progress: bool = True, solver: str = "auto") -> Result:
         """Solve the whole flowsheet at once, and audit the answer.
 
-        With `all`, look for other `answers` too.
+        With `all`, look for other `answers` too, and show the `progress` if that takes long.
         """
-        with guarded(self._workspace) as workspace:
+        with guarded(self._workspace) as workspace, progress_line(progress and all) as tell:
             solution = workspace.answer(backend := solver_of(self, solver))
-            found = workspace.summary_of_all(solution, backend) if all else workspace.summary(solution)
+            found = workspace.summary_of_all(solution, backend, tell) if all else workspace.summary(solution)
         return Result(found, workspace.folder)
 
     def optimize(
@@ -131,13 +132,14 @@ class Flowsheet(Builder):
         data: "str | os.PathLike[str] | pandas.DataFrame | None" = None,
         vary: Mapping[str, Any] | None = None,
         measured: Mapping[str, Any] | None = None,
+        progress: bool = True,
         solver: str = "auto",
     ) -> FitResult:
         """Estimate inputs from measured runs. Each argument replaces that key of `[fit]`."""
         from traywise.flowsheets.studies.fit.study import fit
 
-        with guarded(self._workspace) as workspace:
-            found = fit(workspace.settled(), data, vary, measured, solver_of(self, solver))
+        with guarded(self._workspace) as workspace, progress_line(progress) as tell:
+            found = fit(workspace.settled(), data, vary, measured, solver_of(self, solver), tell)
         is_file = isinstance(data, str | os.PathLike)
         runs = (
             None if data is None else os.path.abspath(os.path.expanduser(data)) if is_file else "a DataFrame"

@@ -2,7 +2,7 @@
 
 import pathlib
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -30,7 +30,9 @@ _NEEDED = {
 }
 
 
-def fit(workspace: Workspace, data: Any, vary: Any, measured: Any, backend: Choice) -> dict[str, Any]:
+def fit(
+    workspace: Workspace, data: Any, vary: Any, measured: Any, backend: Choice, tell: Callable[[str], None]
+) -> dict[str, Any]:
     """The JSON result. An argument that is None is taken from `[fit]`. `workspace` stays as it is."""
     began = time.perf_counter()
     if workspace.built is not None and (added := workspace.built.added_names()):
@@ -49,7 +51,9 @@ def fit(workspace: Workspace, data: Any, vary: Any, measured: Any, backend: Choi
 
     joint, points = Joint(plan, backend), Points(plan)
     starts = np.array([parameter.start for parameter in plan.parameters])
-    best = _minimise(joint, points, joint.predict((starts - joint.low) / joint.span, "at the start values"))
+    best = _minimise(
+        joint, points, joint.predict((starts - joint.low) / joint.span, "at the start values"), tell
+    )
     solver = {
         "backend": ipopt.choose(backend),
         "iterations": joint.iterations,
@@ -58,10 +62,11 @@ def fit(workspace: Workspace, data: Any, vary: Any, measured: Any, backend: Choi
     return report(joint, points, best) | {"solver": solver}
 
 
-def _minimise(joint: Joint, points: Points, now: Prediction) -> Prediction:
+def _minimise(joint: Joint, points: Points, now: Prediction, tell: Callable[[str], None]) -> Prediction:
     """IPOPT's word is not taken: the runs are solved one by one, and their derivatives show the minimum."""
     reach, obstacle = 1.0, ""
     for _ in range(MAX_ROUNDS):
+        tell(f"best so far {_estimates(joint, now)} (in SI)")
         try:
             trial = joint.improve(now, points.deviations, reach)
         except TraywiseError as error:
@@ -80,9 +85,12 @@ def _minimise(joint: Joint, points: Points, now: Prediction) -> Prediction:
             return now
         if reach < 1e-3:
             break
-    reached = zip(joint.plan.parameters, joint.values(now.shares), strict=True)
-    where = ", ".join(f"{p.varied.name} = {value:.6g}" for p, value in reached)
     raise SolveFailed(
-        f"The fit found no minimum. It stopped at {where} (in SI). "
+        f"The fit found no minimum. It stopped at {_estimates(joint, now)} (in SI). "
         f"Try other start values or narrower bounds.{obstacle}"
     )
+
+
+def _estimates(joint: Joint, now: Prediction) -> str:
+    reached = zip(joint.plan.parameters, joint.values(now.shares), strict=True)
+    return ", ".join(f"{p.varied.name} = {value:.6g}" for p, value in reached)

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,9 @@ from pytest import approx
 from scipy.optimize import brentq
 
 from traywise import Flowsheet, Result
+from traywise.flowsheets.solve import answers
+from traywise.flowsheets.solve.driver import Solver
+from traywise.flowsheets.studies import progress
 
 ENDS = {"condenser": "total", "reboiler": "partial", "top": "top", "bottom": "bottom"}
 
@@ -57,6 +61,20 @@ def test_three_steady_states_are_found_and_a_stable_one_is_returned():
     assert [doubt["kind"] for doubt in plain.doubts] == ["another_answer"]
     assert "answers" not in plain.to_dict() and len(plain.answers) == 1
     assert all(answer.to_dict()["checks"]["audit"]["passed"] and answer.doubts for answer in every.answers)
+
+
+def test_a_look_that_is_cut_short_says_so_and_all_completes_it(monkeypatch, capsys):
+    run = Solver.run
+    monkeypatch.setattr(Solver, "run", lambda self: replace(run(self), has_turned=True))
+    monkeypatch.setattr(answers, "GLANCE", 0)
+    monkeypatch.setattr(answers, "FEWEST_JACOBIANS", 3)
+    monkeypatch.setattr(progress, "EVERY", 0.0)
+    assert any("cut short for column.mass_reflux" in text for text in by_mass(50).solve().warnings)
+    assert not capsys.readouterr().err
+    every = by_mass(50).solve(all=True)
+    assert purities(every) == approx(stepped(50), abs=1e-7)
+    assert not any("cut short" in text for answer in every.answers for text in answer.warnings)
+    assert "answers so far: 3" in capsys.readouterr().err
 
 
 def test_a_lone_answer_has_no_doubt():

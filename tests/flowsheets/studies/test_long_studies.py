@@ -9,9 +9,10 @@ from traywise.flowsheets.solve.driver import Solver
 from traywise.flowsheets.studies import progress
 from traywise.flowsheets.studies.optimize.incumbent import Incumbent
 from traywise.flowsheets.studies.progress import progress_line
+from traywise.solvers import relaxation
 
 
-@pytest.mark.parametrize("name", ["depropanizer", "air_stripper"])
+@pytest.mark.parametrize("name", ["depropanizer", "air_stripper", "side_draw", "mea_capture", "nccc_pilot"])
 def test_twins_have_the_equations_that_pyomo_is_handed(name):
     sheet = Flowsheet.load(name)
     plant = workspace_of(sheet).plant()
@@ -97,6 +98,33 @@ def test_a_lopsided_column_starts_from_a_short_one():
         .solve()["column.reboiler_duty"],
         rel=1e-6,
     )
+
+
+@pytest.mark.parametrize("feed", [15, 25, 100, 197])
+def test_a_tall_column_at_a_sharp_cut_takes_few_steps(feed, monkeypatch):
+    """Its distillate is just the four lightest components, so that only traces decide where the front is."""
+    sizes, factorise = [], relaxation.factorise
+    monkeypatch.setattr(relaxation, "factorise", lambda m: sizes.append(m.shape[0]) or factorise(m))
+    result = Flowsheet.load("ten_components").set("column.trays", 200).set("column.feeds.feed", feed).solve()
+    assert 0 < sum(size > 5000 for size in sizes) < 25
+    if feed < 190:  # Three trays below the feed are too few for a clean split.
+        assert result["overhead.recovery.butane"] > 0.9999 and result["overhead.recovery.isopentane"] < 1e-4
+
+
+def test_many_more_trays_start_from_the_last_answer():
+    sheet = Flowsheet.load("depropanizer")
+    trays = sheet.solve()["column.trays"] + 80
+    warm, cold = (each.set("column.trays", trays).solve() for each in (sheet, Flowsheet.load("depropanizer")))
+    assert warm.to_dict()["solver"]["strategy"] == "warm start"
+    assert warm["column.reboiler_duty"] == pytest.approx(cold["column.reboiler_duty"], rel=1e-7)
+
+
+def test_a_fit_shows_its_best_estimates(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "EVERY", 0.0)
+    Flowsheet.load("fit_efficiency").fit(progress=False)
+    assert not capsys.readouterr().err
+    Flowsheet.load("fit_efficiency").fit()
+    assert "efficiency = 0." in capsys.readouterr().err
 
 
 def test_a_limit_at_a_turn_of_the_curve_is_not_passed_over():

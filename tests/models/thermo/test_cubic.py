@@ -77,6 +77,19 @@ def test_one_root_is_never_both_phases():
     assert (mixture.is_real(T, P, z, "liquid") != mixture.is_real(T, P, z, "vapor"))[single].all()
 
 
+@pytest.mark.parametrize("model", ["srk", "pr"])
+def test_two_phases_in_one_pass_are_the_two_apart(model):
+    mixture, rng = build(model, NAMES, pairs=PAIRS), np.random.default_rng(3)
+    T, P = rng.uniform(100, 700, (2000, 1)), 10 ** rng.uniform(0, 7.6, (2000, 1))
+    x, y = rng.dirichlet(np.full(4, 0.3), (2, 2000))
+    *together, are_real = mixture.in_contact(T, P, x, y)
+    assert (are_real == mixture.is_real(T, P, x, "liquid") & mixture.is_real(T, P, y, "vapor")).all()
+    assert 100 < are_real.sum() < 1900
+    for one, apart in zip(together, (mixture.liquid(T, P, x), mixture.vapor(T, P, y)), strict=True):
+        for key in ("ln_phi", "enthalpy", "auxiliary"):
+            np.testing.assert_allclose(getattr(one, key), getattr(apart, key), rtol=1e-9, atol=1e-9)
+
+
 def test_every_kij_has_a_source_and_a_missing_one_is_named():
     mixture = build("pr", ["methane", "carbon dioxide", "dodecane", "acetone"], None, enthalpy=False)
     assert "ChemSep" in mixture.sources["methane / carbon dioxide: kij"]
