@@ -7,6 +7,7 @@ import numpy as np
 
 from traywise.solvers.linear import factorise, largest
 from traywise.solvers.problem import ACCEPTABLE, TOLERANCE, Problem
+from traywise.solvers.softness import LONG_STEP, across_the_softest
 
 FIRST_STEP = 3.0
 """Time is counted in residence times."""
@@ -14,10 +15,6 @@ LONGEST_STEP = 1e13
 """Finite, so that a direction which the equations hardly determine stays where it is."""
 ERROR = 0.3
 """How far a step may depart from its linear prediction."""
-LONG_STEP = 100.0
-"""Of time, or as a multiple of the residuals. A shorter step owes nothing to a soft direction."""
-SOFT = 1e7
-"""A direction is soft if a residual along it moves the variables so many times as far."""
 _NEAR = 0.02
 
 Holdup = tuple[Sequence[Any], Sequence[Any]]
@@ -73,7 +70,7 @@ def relax(
         step = -factors.solve(residuals)
         # Steps across serve only while they gain.
         whole, may_cross = step, (is_newton or dt > LONG_STEP) and (has_gained or not has_crossed)
-        step = _across_the_softest(factors, residuals, scales, whole) if may_cross else whole
+        step = across_the_softest(factors, residuals, scales, whole) if may_cross else whole
         had_crossed, has_crossed = has_crossed, step is not whole
         # What the residuals would be after the whole step, if the equations were linear.
         aim = 0.0 if is_newton and not has_crossed else residuals + equations.matrix(entries) @ step
@@ -111,25 +108,6 @@ def _with_the_same_factors(
             break
         x, residuals = further, trial
     return x, residuals
-
-
-def _across_the_softest(
-    factors: Any, residuals: np.ndarray, scales: np.ndarray, step: np.ndarray
-) -> np.ndarray:
-    """Newton's `step`, or one that leaves a very soft direction alone until the other residuals are gone.
-
-    At a sharp split a trace decides where a front stands. The least error of linearisation would throw that
-    front about, and so make the next error.
-    """
-    if not LONG_STEP * largest(residuals) < (length := largest(step / scales)) < np.inf:
-        return step
-    soft = factors.solve(step / length / scales**2, "T")
-    soft = soft / largest(soft)
-    along = soft * (soft @ residuals) / (soft @ soft)
-    if not largest(along) < min(length / SOFT, largest(residuals - along)):
-        return step
-    across: np.ndarray = -factors.solve(residuals - along)
-    return across if largest(across / scales) < 0.1 * length else step
 
 
 def newton(problem: Problem, x: np.ndarray, steps: int) -> tuple[np.ndarray, bool]:

@@ -13,6 +13,7 @@ from traywise.solvers.problem import Problem
 
 UNDETERMINED = 1e9
 """If a default spec moves this many times as much as a spec, rounding errors decide its value."""
+_LOOSE = 0.01
 _NOT_DISTINCT = (
     "Two phases there have become one, or have changed places. At a decanter, swap `light` and `heavy`, or "
     "cool it so that its liquids differ more. Near a critical point, lower the pressure."
@@ -106,3 +107,21 @@ def check_determined(
             "Replace one with an independent spec, such as a reflux ratio."
         )
     return []
+
+
+def loose_fronts(plant: FlowsheetModel, problem: Problem, step: np.ndarray | None) -> list[str]:
+    """A warning for each column whose liquids a solution's last residuals would still move, by `step`."""
+    if step is None:
+        return []
+    found = []
+    for name, column in plant.columns.items():
+        places = np.array([[problem.column(ln) for ln in stage.ln_x] for stage in column.stages])
+        moves = np.where(places >= 0, np.abs(step[places]), 0.0) * column.values().x
+        if moves.max() > _LOOSE:
+            found.append(
+                f"{name} cuts so sharply that rounding errors decide where its profile changes over. "
+                f"Flows and "
+                "duties hold, but not the products' least traces, nor the trays near that front. Specify a "
+                "purity in place of a flow or ratio."
+            )
+    return found

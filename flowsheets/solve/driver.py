@@ -18,7 +18,7 @@ from traywise.flowsheets.audit import audit, broken_bounds, on_absent_phases, re
 from traywise.flowsheets.diagnosis.azeotropes import check_azeotropes
 from traywise.flowsheets.diagnosis.balances import check_independent, check_possible
 from traywise.flowsheets.diagnosis.count import miscount
-from traywise.flowsheets.diagnosis.equations import check_determined, failure, hints_for_authors
+from traywise.flowsheets.diagnosis.equations import check_determined, failure, hints_for_authors, loose_fronts
 from traywise.flowsheets.diagnosis.equipment import check_equipment, check_solutions, suspicions
 from traywise.flowsheets.diagnosis.phases import (
     check_boiling,
@@ -39,6 +39,7 @@ from traywise.models.stream.initialize import refresh_flash
 from traywise.solvers import ipopt
 from traywise.solvers.backends import Choice
 from traywise.solvers.relaxation import lagging_entries, relax
+from traywise.solvers.softness import Sharpened, sharpen
 from traywise.solvers.suffixes import store_multipliers, wants_multipliers
 
 DIRECT_ITERATIONS = 20
@@ -83,6 +84,7 @@ class Solver:
         self.effort = effort
         self.choice, self.backend = backend, ipopt.choose(backend)
         self.plant, self.iterations = plant, 0
+        self._sharpened = Sharpened(np.zeros(0))
         self.rejected: Findings | None = None
         """The audit of the last answer that IPOPT accepted and the audit did not."""
         self.phantoms: list[Spec] = []
@@ -104,7 +106,7 @@ class Solver:
                 solution = solution or (self._attempt("warm start") if was_warm else None)
                 solution = solution or self._from_cold(problem.is_square)
             solution = self._within_bounds(solution)
-            solution.warnings = check_determined(plant, plant.problem(), is_solved=True)
+            solution.warnings = self._check_determined()
         solution.warnings += replacement_warnings(plant, solution.findings)
         check_solutions(plant)
         plant.is_warm = True
@@ -118,11 +120,16 @@ class Solver:
             return None
         try:
             check_solutions(plant)
-            solution.warnings = check_determined(plant, plant.problem(), is_solved=True)
+            solution.warnings = self._check_determined()
         except TraywiseError:
             return None
         solution.warnings += replacement_warnings(plant, solution.findings)
         return solution
+
+    def _check_determined(self) -> list[str]:
+        plant, problem = self.plant, self.plant.problem()
+        found = check_determined(plant, problem, True, self._sharpened.factors)
+        return found or loose_fronts(plant, problem, self._sharpened.loose)
 
     def _within_bounds(self, solution: Solution) -> Solution:
         """`solution` if it keeps to the user's bounds, or else another that does."""
@@ -208,6 +215,10 @@ class Solver:
             if problem.is_square and not outcome.converged and not keep_bounds:
                 # At a very sharp split the Jacobian is singular, and IPOPT can walk away from a solution.
                 outcome.x = min(outcome.x, problem.start(), key=lambda x: problem.violations(x).max())
+            self._sharpened = Sharpened(outcome.x)
+            if problem.is_square and not keep_bounds and problem.violations(outcome.x).max() < TOLERANCE:
+                self._sharpened = sharpen(problem, outcome.x)
+                outcome.x = self._sharpened.x
             violation = problem.violations(outcome.x).max()
             if violation > 0.1 * TOLERANCE or not (outcome.converged or problem.is_square):
                 break

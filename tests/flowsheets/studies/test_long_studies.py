@@ -111,6 +111,19 @@ def test_a_tall_column_at_a_sharp_cut_takes_few_steps(feed, monkeypatch):
         assert result["overhead.recovery.butane"] > 0.9999 and result["overhead.recovery.isopentane"] < 1e-4
 
 
+@pytest.mark.parametrize("trays", [70, 74, 78, 110])
+def test_the_impurities_of_an_exact_cut_are_equal_or_else_it_warns(trays):
+    flows = {"ethane": 5, "propane": 35, "butane": 40, "pentane": 20}
+    sheet = Flowsheet(model="pr", components=list(flows))
+    sheet.feed("f", flows={name: f"{flow} mol/s" for name, flow in flows.items()}, q=1, pressure="15 bar")
+    ends = {"condenser": "total", "reboiler": "partial", "top": "d", "bottom": "b"}
+    sheet.column("c", trays=trays, feeds={"f": trays // 2}, pressure="15 bar", **ends)
+    result = sheet.set("c.reflux_ratio", 3).set("d.flow", "40 mol/s").solve()
+    assert any("cuts so sharply" in text for text in result.warnings) == (trays > 100)
+    if trays < 100:
+        assert result["d.flows.butane"] == pytest.approx(result["b.flows.propane"], rel=1e-5, abs=0)
+
+
 def test_many_more_trays_start_from_the_last_answer():
     sheet = Flowsheet.load("depropanizer")
     trays = sheet.solve()["column.trays"] + 80
