@@ -114,7 +114,7 @@ def beside_the_peer():
         lambda: sweep(1000),
         lambda: [peer.solve(reflux, posed) for reflux in refluxes],
         lambda: peer.batch(refluxes),
-        rounds=3,
+        rounds=9,
     )
     ours, theirs, batch = ours, 1000 * theirs / len(refluxes), 1000 * batch / len(refluxes)
     yield "a point of the sweep, against the peer", "≤ 0.12", ours / theirs, f"{ours:.1f} ms, {theirs:.1f} ms"
@@ -144,7 +144,7 @@ def command_line():
 
 def growth():
     tall, lopsided, short = seconds(
-        lambda: cold(stages=400), lambda: cold(stages=400, feed=20), cold, rounds=5
+        lambda: cold(stages=400), lambda: cold(stages=400, feed=20), cold, rounds=9
     )
     yield "400 stages fed on tray 20, against the middle", "≤ 2", lopsided / tall, f"{lopsided:.2f} s"
     yield "400 stages against 40: time", "≤ 12", tall / short, f"{tall:.2f} s"

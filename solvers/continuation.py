@@ -219,7 +219,7 @@ def correct(
 
     Gives up as soon as it stops closing in.
     """
-    start, errors = z, [np.inf]
+    start, errors, factors = z, [np.inf], None
     for iteration in range(8):
         residuals = equations.residuals(z)
         errors.append(largest(residuals))
@@ -230,7 +230,10 @@ def correct(
             return z if is_near else None, iteration
         if errors[-1] == np.inf or (iteration > 1 and errors[-1] > 0.8 * max(errors[-3:-1])):
             break
-        if (factors := factorise(equations.matrix(equations.entries(z)))) is None:
+        # Where the last step's gain, once more, is enough, so are its factors.
+        if factors is None or errors[-1] ** 2 / errors[-2] > 0.1 * CORRECTED:
+            factors = factorise(equations.matrix(equations.entries(z)))
+        if factors is None:
             break
         step = -factors.solve(residuals)
         if np.quantile(np.abs(step) / scales, 0.9) > max(length, 0.05):

@@ -13,7 +13,7 @@ LONG_STEP = 100.0
 SOFT, LIMP = 1e7, 1e13
 """How many times as far as a residual the variables move along a soft direction, and one lost in rounding."""
 _ROUNDING = 1e-12
-_SETTLED = 1e-6
+_SHORT = 1e-3
 _STEPS = 30
 
 
@@ -56,8 +56,13 @@ def sharpen(problem: Problem, x: np.ndarray) -> Sharpened:
         length = largest(step / scales)
         if not number or (error < TOLERANCE and length < least):
             best, least = Sharpened(x, factors, step / scales), length
-        if length < _SETTLED and largest(problem.residuals(x + step)) < TOLERANCE:
-            return Sharpened(x + step, factors)
+        if length < (_SHORT if error < TOLERANCE else _SHORT**2):
+            # What this step leaves is of second order, and the same factors serve to take it out.
+            last = x + step
+            if largest(left := problem.residuals(last)) > _ROUNDING:
+                last = last + across_the_softest(factors, left, scales, -factors.solve(left))
+            if largest(problem.residuals(last)) < TOLERANCE:
+                return Sharpened(last, factors)
         if (rounded := rounded + (error < _ROUNDING)) > 4 or not length < LIMP * error:
             break
         step = step if error < _ROUNDING else across_the_softest(factors, residuals, scales, step)

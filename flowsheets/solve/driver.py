@@ -243,15 +243,14 @@ class Solver:
 
         That steadies a front, and so comes first for a neighbour's profile that is not close.
         """
-        problem, holdups = self.plant.problem(), holdups_of(self.plant)
+        problem = self.plant.problem()
         start, low = problem.start(), problem.bounds()[0]
-        # A spec at one end that sets the duty at the other magnifies each stage's lag, so that is kept short.
-        shortest = max(len(holdups) / 2, 1.0)
         lags_first = is_neighbour and problem.violations(start).max() > CLOSE
         for lags in (lags_first, not lags_first):
-            x, settled = relax(
-                problem, start, lagging_entries(problem, holdups if lags else []), low, DAMPED_STEPS, shortest
-            )
+            holdups = holdups_of(self.plant) if lags else []
+            # A spec at one end that sets the duty at the other magnifies each stage's lag, so that is short.
+            shortest = max(len(holdups) / 2, 1.0)
+            x, settled = relax(problem, start, lagging_entries(problem, holdups), low, DAMPED_STEPS, shortest)
             if settled:
                 break
         else:
