@@ -56,15 +56,18 @@ def sharpen(problem: Problem, x: np.ndarray) -> Sharpened:
         length = largest(step / scales)
         if not number or (error < TOLERANCE and length < least):
             best, least = Sharpened(x, factors, step / scales), length
-        if length < (_SHORT if error < TOLERANCE else _SHORT**2):
-            # What this step leaves is of second order, and the same factors serve to take it out.
-            last = x + step
-            if largest(left := problem.residuals(last)) > _ROUNDING:
-                last = last + across_the_softest(factors, left, scales, -factors.solve(left))
-            if largest(problem.residuals(last)) < TOLERANCE:
-                return Sharpened(last, factors)
-        if (rounded := rounded + (error < _ROUNDING)) > 4 or not length < LIMP * error:
+        is_last = length < (_SHORT if error < TOLERANCE else _SHORT**2)
+        if not is_last and ((rounded := rounded + (error < _ROUNDING)) > 2 or not length < LIMP * error):
             break
-        step = step if error < _ROUNDING else across_the_softest(factors, residuals, scales, step)
+        if error > TOLERANCE and not is_last:
+            step = across_the_softest(factors, residuals, scales, step)
         residuals = problem.residuals(x := x + step / max(1.0, largest(step / scales)))
+        # What a step leaves is of second order, and the same factors serve to take most of it out.
+        while largest(residuals) > _ROUNDING:
+            further = x + across_the_softest(factors, residuals, scales, -factors.solve(residuals))
+            if not largest(trial := problem.residuals(further)) < 0.1 * largest(residuals):
+                break
+            x, residuals = further, trial
+        if is_last and largest(residuals) < TOLERANCE:
+            return Sharpened(x, factors)
     return best
